@@ -10,7 +10,7 @@ import fepost
 import fepost_samples
 from benchmarks.scale import write_solution
 from benchmarks.timing import Figures, best_time
-from fepost.solution_file import write_solution as store
+from fepost.formats.solution_file import write_solution as store
 
 SHAPE = (7, 220, 215)  # a plate 1.8 mm thick, with 100,000 nodes on its surface
 

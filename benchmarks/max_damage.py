@@ -22,8 +22,8 @@ from fepost.counting.critical import Planes
 from fepost.counting.history import History
 from fepost.counting.tracks import Tracks
 from fepost.material import load_material
-from fepost.mechanics.fields import dyads, elastic_strain
-from fepost.pipeline.materials import fit_for
+from fepost.mechanics.tensor_arrays import dyads, elastic_strain
+from fepost.preparation.materials import fit_for
 from fepost.solution import Array
 
 SEARCHES = [

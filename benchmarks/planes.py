@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 
 import fepost
 from benchmarks.timing import Figures, best_time
-from fepost.mechanics.fields import dyads
+from fepost.mechanics.tensor_arrays import dyads
 
 ROWS_AT_ONCE = 24  # so that a block of results stays in the cache
 

@@ -6,10 +6,10 @@ from pathlib import Path
 import fepost
 from benchmarks.scale import FLIGHT, JOB, write_solution
 from benchmarks.timing import Figures, best_time, run_python
+from fepost.common.progress import SILENT
+from fepost.common.resources import Resources
 from fepost.job import load_job
-from fepost.pipeline.executors import Resources
-from fepost.pipeline.study import prepare
-from fepost.progress import SILENT
+from fepost.preparation.study import prepare
 from fepost.reliability.analysis import Analysis
 from fepost.reliability.sampling import draw
 from fepost.running import compute, open_runner

@@ -3,19 +3,21 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from fepost.common.moved import keep_old_paths
+from fepost.common.version import __version__ as __version__
 from fepost.errors import FepostWarning, InputError
 
 if TYPE_CHECKING:
     from fepost.arrays import evaluate
     from fepost.reading import read
-    from fepost.results.stored import load_result
-    from fepost.running import run
+    from fepost.running import load_result, run
 
-__version__ = "0.1.0"
 __all__ = ["FepostWarning", "InputError", "evaluate", "load_result", "read", "run"]
 
 # Imported on first use, so that the command line starts at once.
-_MODULES = {"evaluate": "arrays", "load_result": "results.stored", "read": "reading", "run": "running"}
+_MODULES = {"evaluate": "arrays", "load_result": "running", "read": "reading", "run": "running"}
+
+keep_old_paths()
 
 
 def __getattr__(name: str) -> Any:

@@ -8,19 +8,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fepost import registry
+from fepost.common.resources import Resources
 from fepost.counting.history import History
 from fepost.errors import FepostWarning, InputError
+from fepost.evaluation.assessment import Chunk
+from fepost.evaluation.loads import BlockLoad
+from fepost.evaluation.node_fields import outside_table, uses_estimates
+from fepost.evaluation.plan import Block, Loop, Plan
+from fepost.evaluation.sizing import chunk_size
+from fepost.execution.executors import Executor
 from fepost.interfaces.life import LifeModel
 from fepost.material import Material, load_material
-from fepost.mechanics.fields import floats
 from fepost.mechanics.sums import SHORTEST_LIFE
-from fepost.pipeline.chunks import chunk_size
-from fepost.pipeline.evaluation import Chunk
-from fepost.pipeline.executors import Executor, Resources
-from fepost.pipeline.fields import outside_table, uses_estimates
-from fepost.pipeline.loads import BlockLoad
-from fepost.pipeline.materials import fit_for, follows_field
-from fepost.pipeline.plan import Block, Loop, Plan
+from fepost.mechanics.tensor_arrays import floats
+from fepost.preparation.materials import fit_for, follows_field
 from fepost.solution import Array
 
 
@@ -81,7 +82,13 @@ def evaluate(
 
     `stress` (MPa) and `strain` (tensor shear) have shape (nodes, instants, 6), in the order xx, yy, zz, xy, yz, xz.
     `material` is a built-in's name, a file, a mapping like a job's [material] table, or a `Material`.
-    `temperature` (°C) is one number, one for each node, or (nodes, instants). `options` are the model's own.
+    `model`, `plasticity` and `runout` are as in a job, and `options` are the model's own.
+    `temperature` (°C) is one number, one for each node, or (nodes, instants).
+
+    >>> import fepost
+    >>> loop = [[0, 0, 0, 0, 0, 0], [1000, 0, 0, 0, 0, 0]]
+    >>> fepost.evaluate([loop], material="GH4169", temperature=650, model="swt", plasticity="neuber").round()
+    array([16736.])
     """
     stress = _tensors(stress, "stress")
     if _numbers(runout, "runout").ndim or not runout >= 1:

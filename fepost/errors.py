@@ -5,11 +5,11 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """Something the user can put right. The message names the file, the place and the cure."""
+    """Something the user can put right. Its one argument is a message that names the file, the place and the cure."""
 
 
 class FepostWarning(UserWarning):
-    """A doubt about a result or a plugin, where there is no summary to record it in."""
+    """A warning about a result or a plugin, where there is no summary to record it in. Its argument is the message."""
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

@@ -7,22 +7,25 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-import fepost
+from fepost.common.progress import SILENT, Progress
+from fepost.common.resources import Resources
+from fepost.common.sections import Section
+from fepost.common.version import __version__
+from fepost.evaluation.sizing import chunk_size
+from fepost.execution.assembly import evaluate_study
+from fepost.execution.checkpoint import Checkpoint
+from fepost.execution.chunks import Runner
+from fepost.execution.executors import open_executor
 from fepost.job import load_job
 from fepost.job.file import JobLike
-from fepost.pipeline.assembly import evaluate_study
-from fepost.pipeline.checkpoint import Checkpoint
-from fepost.pipeline.chunks import Runner, chunk_size
-from fepost.pipeline.executors import Resources, open_executor
-from fepost.pipeline.study import Study, prepare
-from fepost.progress import SILENT, Progress
+from fepost.preparation.study import Study, prepare
+from fepost.report.notebook import ViewableResult
 from fepost.results.folder import check_folder, publishing
+from fepost.results.hotspot_table import write_hot_spots
 from fepost.results.hotspots import Neighbourhoods, find_hot_spots
 from fepost.results.result import Result
-from fepost.results.stored import write_fields, write_summary
+from fepost.results.stored import read_result, write_fields, write_summary
 from fepost.results.summary import summarise
-from fepost.results.table import write_hot_spots
-from fepost.sections import Section
 
 
 def _fingerprint(study: Study) -> str:
@@ -30,7 +33,7 @@ def _fingerprint(study: Study) -> str:
     plan = study.plan
     plugins = [*plan.every_model, plan.plasticity, plan.accumulation]
     plugins += [block.vibration.coupling for block in plan.all_blocks if block.vibration]
-    digest = hashlib.sha256(repr((fepost.__version__, study.job.model_dump(), list(study.inputs.values()))).encode())
+    digest = hashlib.sha256(repr((__version__, study.job.model_dump(), list(study.inputs.values()))).encode())
     for plugin in plugins:
         digest.update(Path(inspect.getfile(type(plugin))).read_bytes())
     return digest.hexdigest()
@@ -58,7 +61,7 @@ def open_runner(study: Study, folder: Path | None, resources: Resources, progres
         checkpoint.discard()
 
 
-def compute(study: Study, runner: Runner) -> Result:
+def compute(study: Study, runner: Runner) -> ViewableResult:
     plan, mesh = study.plan, study.solution.mesh
     fields = evaluate_study(study, runner)
     with runner.progress.step("Finding hot spots"):
@@ -66,7 +69,7 @@ def compute(study: Study, runner: Runner) -> Result:
         spots = [
             spot for model in plan.models for spot in find_hot_spots(near, fields, model, blocks, plan.hours, most)
         ]
-    return Result(mesh, fields, spots, summarise(study, fields, spots))
+    return ViewableResult(mesh, fields, spots, summarise(study, fields, spots))
 
 
 def save(study: Study, result: Result, folder: Path, progress: Progress) -> None:
@@ -94,11 +97,19 @@ def run(
     memory: int | str | None = None,
     scheduler: str | None = None,
     progress: Progress = SILENT,
-) -> Result:
-    """Run a job, given as a file or as a mapping of the same keys. Files are written only if `out` names a folder.
+) -> ViewableResult:
+    """Run a job, and return its result.
 
-    `memory` is the budget for the chunks in progress, in MB or such as "2GB". `scheduler` is "local" for a Dask
-    cluster on this machine, or the address of one. None of these three changes a result.
+    `job` is a file, or a mapping of the same keys. Files are written only if `out` names a folder.
+    `threads` is by default one for each core. `memory` is the budget for the chunks in progress, in MB or such as
+    "2GB". `scheduler` is "local" for a Dask cluster on this machine, or the address of one. None of these three changes
+    a result. `progress` is told of each step.
+
+    >>> import fepost, fepost_samples
+    >>> bar = fepost_samples.__path__[0] + "/notched_bar"
+    >>> result = fepost.run(bar + "/job.toml")
+    >>> result.worst.node_id, round(result.worst.life, -2)
+    (865, 2800.0)
     """
     resources = Resources.of(threads, memory, scheduler)
     folder = None if out is None else Path(out)
@@ -110,3 +121,15 @@ def run(
     if folder is not None:
         present(study, result, folder, progress)
     return result
+
+
+def load_result(folder: str | os.PathLike[str]) -> ViewableResult:
+    """The result that a run left in `folder`.
+
+    >>> import fepost, fepost_samples
+    >>> bar = fepost_samples.__path__[0] + "/notched_bar"
+    >>> _ = fepost.run(bar + "/job.toml", out="bar-results")
+    >>> fepost.load_result("bar-results").worst.node_id
+    865
+    """
+    return ViewableResult(**vars(read_result(folder)))

@@ -76,7 +76,7 @@ class Solution:
     states: list[State] = field(default_factory=list)
     """One for each state; may be left empty where the file says nothing about them."""
     units: str | None = None
-    """A name from `fepost.units.SYSTEMS`, or None where the file does not state them."""
+    """A name from `fepost.common.units.SYSTEMS`, or None where the file does not state them."""
     temperature_unit: str | None = None
     """C, K or F, or None where the file does not state it."""
     plastic: bool | None = None

@@ -11,8 +11,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from fepost.progress import Progress
-from fepost.wording import with_count
+from fepost.common.progress import Progress
+from fepost.common.wording import with_count
 
 
 def console(stderr: bool = False) -> Console:

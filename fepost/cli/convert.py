@@ -19,8 +19,8 @@ def convert(
     option: Settings = None,
 ) -> None:
     """Write results as one HDF5 file in mm and MPa, which fepost reads a chunk at a time."""
-    from fepost.solution_file import write_solution
-    from fepost.units import SYSTEMS
+    from fepost.common.units import SYSTEMS
+    from fepost.formats.solution_file import write_solution
 
     source = open_source(files, mesh, units, format, option)
     _check_target(out, source)
@@ -40,7 +40,7 @@ def convert(
 
 def _check_target(out: Path, source: Source) -> None:
     """A slip on the command line must not cost a solver's file."""
-    from fepost.solution_file import is_foreign
+    from fepost.formats.solution_file import is_foreign
 
     if os.path.exists(out):
         companions = [other for path in source.paths for other in source.reader.companions(path)]

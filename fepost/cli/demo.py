@@ -15,7 +15,7 @@ DEMOS = {
 
 
 def _copy_sample(sample: Path, folder: Path) -> list[str]:
-    from fepost.files import whole_file
+    from fepost.common.files import whole_file
 
     files = sorted(path for path in sample.iterdir() if path.is_file() and path.suffix != ".py")
     for path in files:

@@ -16,13 +16,13 @@ def explain(
     """Follow one node from its stresses to its life."""
     from fepost import explaining
     from fepost.cli.console import Bars, say, show_table
+    from fepost.common.spreadsheets import write_csv
     from fepost.explaining.rerun import index_of, study_of
-    from fepost.explaining.tables import cycle_table
+    from fepost.explaining.steps import cycle_table
     from fepost.results.folder import publishing
-    from fepost.results.stored import load_result
-    from fepost.results.table import write_csv
+    from fepost.results.stored import read_result
 
-    result = load_result(folder)
+    result = read_result(folder)
     models = [name for name in result.models if model is None or name == model.lower().replace("_", "-")]
     if not models:
         raise InputError(f"The result in {folder} has no model '{model}'. {suggest(model or '', result.models)}")

@@ -62,8 +62,8 @@ def fit(
 
     from fepost.cli import fit_results
     from fepost.fitting.coupons import read_coupons
+    from fepost.fitting.fit_files import check_targets
     from fepost.fitting.known import parse_settings, with_settings
-    from fepost.fitting.outputs import check_targets
     from fepost.material import load_material
 
     given = parse_settings(settings or [])
@@ -73,7 +73,7 @@ def fit(
     base = _base(material, coupons, out)
     check_targets(out, ".json" if bayes else ".toml", [tests, base.path])
     if coupons is None:
-        from fepost.fitting.estimates import estimate_material
+        from fepost.fitting.tensile_estimates import estimate_material
 
         fit_results.finish_estimate(estimate_material(str(estimate), base, temperature, given), out)
         return

@@ -11,15 +11,15 @@ from matplotlib.figure import Figure
 from fepost.cli.console import say, show_table
 from fepost.cli.materials import show_constants, show_services
 from fepost.cli.source_arguments import printable
+from fepost.common.wording import number
 from fepost.fitting.coupons import Coupons
-from fepost.fitting.figures import fit_figure, update_figure
+from fepost.fitting.fit_files import HEADING, write_outputs
+from fepost.fitting.fit_plots import fit_figure, update_figure
 from fepost.fitting.from_tests import Fitted
-from fepost.fitting.outputs import HEADING, write_outputs
 from fepost.fitting.solving import CurveFit
 from fepost.material import Material
-from fepost.material.figures import material_figure
+from fepost.material.curve_plots import material_figure
 from fepost.material.writing import material_text
-from fepost.wording import number
 
 if TYPE_CHECKING:
     from fepost.fitting.bayes import Update

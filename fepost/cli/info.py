@@ -43,8 +43,8 @@ def _peaks(solution: "Solution") -> tuple[list[tuple[float, int] | None], int]:
     """Each state's greatest von Mises stress and its node, and how many nodes of the body lack stress somewhere."""
     import numpy as np
 
-    from fepost.mechanics.fields import von_mises
-    from fepost.series import IDLE
+    from fepost.formats.series import IDLE
+    from fepost.mechanics.tensor_arrays import von_mises
 
     peaks: list[tuple[float, int] | None] = [None] * solution.state_count
     lacking = np.zeros(solution.mesh.node_count, dtype=bool)

@@ -42,7 +42,7 @@ def init(
     option: Settings = None,
 ) -> None:
     """Write a commented job for a result file, with what only you can know marked FILL IN."""
-    from fepost.files import whole_file
+    from fepost.common.files import whole_file
 
     source = open_source(files, mesh, units, format, option)
     beside = Path(str(source.paths[0]).removesuffix(".gz")).with_suffix(".toml")

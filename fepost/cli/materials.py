@@ -18,7 +18,7 @@ def materials(
 ) -> None:
     """List the built-in materials, or show one: its constants, their sources, and the models it can serve."""
     from fepost.cli.console import say
-    from fepost.material.serving import with_every_rule
+    from fepost.preparation.serving import with_every_rule
 
     if material is None:
         if plot:
@@ -56,7 +56,7 @@ def named_material(name: str, where: str) -> "Material":
 def _show_library() -> None:
     from fepost.cli.console import say, show_table
     from fepost.material import builtin_names, load_material
-    from fepost.material.serving import model_services
+    from fepost.preparation.serving import model_services
 
     rows = []
     for name in builtin_names():
@@ -110,7 +110,7 @@ def show_constants(material: "Material") -> None:
 def show_services(material: "Material", lacking: bool) -> None:
     """Which models a material serves and where, and its cautions."""
     from fepost.cli.console import say
-    from fepost.material.serving import correction_services, model_services
+    from fepost.preparation.serving import correction_services, model_services
 
     groups: dict[str, list[str]] = {}
     for service in [*model_services(material), *correction_services(material)]:
@@ -128,8 +128,8 @@ def show_services(material: "Material", lacking: bool) -> None:
 
 
 def _plot(material: "Material", path: Path) -> None:
-    from fepost.files import whole_file
-    from fepost.material.figures import material_figure, save
+    from fepost.common.files import whole_file
+    from fepost.material.curve_plots import material_figure, save
 
     if path.suffix.lower() != ".png":
         raise InputError(f"--plot {path} must end in .png.")

@@ -4,7 +4,7 @@ import typer
 
 
 def _options(plugin: Any) -> list[str]:
-    from fepost.schema import choices
+    from fepost.common.schema import choices
 
     lines = []
     for key, field in plugin.Options.model_fields.items():

@@ -8,10 +8,10 @@ def reliability(
 ) -> None:
     """Run a job on samples of its uncertain inputs: life at a survival rate, and the chance of failure."""
     from fepost.cli.console import Bars, say, show_table
-    from fepost.cli.verdict import SHOWN, show_outcome, show_verdict
-    from fepost.pipeline.executors import Resources
+    from fepost.cli.outcome import SHOWN, show_outcome, show_verdict
+    from fepost.common.resources import Resources
+    from fepost.reliability.phrasing import Wording
     from fepost.reliability.running import run_reliability
-    from fepost.reliability.sections import Wording
 
     folder = output_folder(job, out)
     result = run_reliability(job, folder, Resources.of(threads, memory, scheduler), Bars())

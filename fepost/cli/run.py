@@ -26,7 +26,7 @@ def run(
     """Compute life and damage, and name the hot spots."""
     from fepost import running
     from fepost.cli.console import Bars
-    from fepost.cli.verdict import show_outcome, show_verdict
+    from fepost.cli.outcome import show_outcome, show_verdict
 
     folder = output_folder(job, out)
     result = running.run(job, folder, threads=threads, memory=memory, scheduler=scheduler, progress=Bars())

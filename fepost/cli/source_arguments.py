@@ -93,8 +93,8 @@ def _options(settings: list[str]) -> dict[str, Any]:
 def open_source(
     files: list[str], mesh: list[str] | None, units: str | None, format: str | None, settings: list[str] | None
 ) -> Source:
+    from fepost.common.units import system_name
     from fepost.reading import expand, open_reader
-    from fepost.units import system_name
 
     paths, options = expand(files), _options(settings or [])
     temperature_unit = str(options.pop("temperature_unit", "")) or None

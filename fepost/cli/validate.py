@@ -44,7 +44,7 @@ def validate(
     from fepost import registry
     from fepost.cli.console import Bars, say
     from fepost.results.folder import check_folder
-    from fepost.validation.outputs import write_comparisons
+    from fepost.validation.comparison_files import write_comparisons
 
     if tests is None and (material is not None or temperature is not None):
         raise InputError("--material and --temperature describe your own tests. Name their CSV file too.")

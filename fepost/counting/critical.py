@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from fepost.counting.cycles import Cycles, count
 from fepost.counting.history import History
+from fepost.counting.search import search_planes
 from fepost.counting.tracks import Cones, Tracks
 from fepost.material import Material
 from fepost.mechanics.sums import best_of_each, sum_damage
@@ -23,7 +25,7 @@ _CONE_HALVINGS = 8
 
 @dataclass(frozen=True)
 class Choice:
-    """One plane for each of some nodes."""
+    """One plane for each of some nodes, as `tracks`; with their `damage` and `shortest` life where known."""
 
     tracks: Tracks
     damage: Array | None = None
@@ -37,7 +39,10 @@ class Choice:
 
 
 class Planes:
-    """Finds critical planes in one history for one model."""
+    """Finds critical planes in one `history` of a `material`, for a model's `life` function and a `runout`.
+
+    The core makes it, and hands it to `LifeModel.choose`.
+    """
 
     def __init__(self, history: History, material: Material, life: Callable[[Cycles], Array], runout: float) -> None:
         self.history, self.material, self.life, self.runout = history, material, life, runout
@@ -81,9 +86,8 @@ class Planes:
 
     def search(self, signal: str, score: Score | None = None) -> Choice:
         """Of all planes and directions, the one with the highest score, or most damage."""
-        from fepost.counting.search import search_planes
-
-        return Choice(search_planes(self, signal, score or self.damage))
+        score = score or self.damage
+        return Choice(search_planes(self.history, self.widest(signal, score).tracks, partial(self.scores, score=score)))
 
     def hydrostatic(self, signal: str) -> list[Choice]:
         tracks = self.history.hydrostatic(signal)

@@ -10,14 +10,15 @@ from fepost.counting.history import History
 from fepost.counting.tracks import SIGNALS, Tracks
 from fepost.material import Constants, Material
 from fepost.mechanics import spans
-from fepost.mechanics.fields import contracted, von_mises
 from fepost.mechanics.rainflow import count_cycles
+from fepost.mechanics.tensor_arrays import contracted, von_mises
 from fepost.solution import Array
 
 
 class Cycles:
     """One row for each cycle on each plane. A column is computed when it is first read.
 
+    The core makes it by counting a `history` of a `material` on `tracks`, unless those come `counted`.
     Stresses are in MPa, amplitudes are half ranges, and shear strain is engineering. "Normal" is normal to the plane.
     A cycle's extremes come from the instants it spans until its loop closes; the largest spans the whole block.
     """
@@ -68,7 +69,7 @@ class Cycles:
             return None
         if temperature.shape[1] <= 2:
             return self.history.hottest[self.node]
-        return spans.greatest_value(temperature, self.tracks.node, self.offsets, self.spans)
+        return self.greatest_of(temperature)
 
     @cached_property
     def constants(self) -> Constants:
@@ -130,6 +131,14 @@ class Cycles:
     def max_shear_stress(self) -> Array:
         """τmax: the greatest length of the shear stress vector."""
         return self._over_spans(spans.greatest_shear, self.history.stress)
+
+    def extremes_of(self, tensors: Array, weights: Array) -> tuple[Array, Array]:
+        """Each cycle's least and greatest weight:tensor, from (nodes, instants, 6) tensors and (tracks, 6) weights."""
+        return spans.weighted_extremes(tensors, self.tracks.node, weights, self.offsets, self.spans)
+
+    def greatest_of(self, values: Array) -> Array:
+        """Each cycle's greatest of (nodes, instants) values."""
+        return spans.greatest_value(values, self.tracks.node, self.offsets, self.spans)
 
     def line_average(self, depth: float, quantity: Callable[["Cycles"], Array]) -> Array:
         """The mean of a quantity of each cycle, along the line of this length from its node into the material.

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from fepost.counting.line import Line
 from fepost.counting.tracks import SIGNALS, Cones, Tracks
-from fepost.gradients.line import Line
 from fepost.material import Constants, Material
 from fepost.mechanics import planes
 from fepost.mechanics.pairs import widest_pairs
@@ -18,6 +18,8 @@ from fepost.solution import Array
 
 @dataclass
 class History:
+    """A closed loop at some nodes: its `stress`, `strain` and `temperature`, and the same along `lines` below them."""
+
     stress: Array
     """(nodes, instants, 6), contiguous float64"""
     strain: Array | None = None

@@ -5,17 +5,18 @@ plane of greatest range, so the whole search turns with the model, and no node's
 Like any scan, it can step over a sliver of higher score between two jumps.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from fepost.counting.critical import Planes, Score
+from fepost.counting.history import History
 from fepost.counting.patterns import globe, ring
 from fepost.counting.tracks import SIGNALS, Tracks
 from fepost.mechanics import orientations
-from fepost.mechanics.fields import principal_axes
 from fepost.mechanics.proportional import is_proportional
+from fepost.mechanics.tensor_arrays import principal_axes
 from fepost.solution import Array
 
 _POSES_AT_A_TIME = 2**13  # few enough to stay in the cache
@@ -56,9 +57,9 @@ _ROUGH = {
 
 @dataclass
 class _Search:
-    planes: Planes
+    history: History
     signal: str
-    score: Score
+    scores: Callable[[Tracks], Array]
     shear: bool
 
     def tracks(self, nodes: Array, poses: Array) -> Tracks:
@@ -67,10 +68,10 @@ class _Search:
     def rate(self, nodes: Array, poses: Array) -> Array:
         """(nodes, k) scores, of k poses for each entry of `nodes`."""
         tracks = self.tracks(np.repeat(nodes, len(poses) // len(nodes)), poses)
-        return self.planes.scores(tracks, self.score).reshape(len(nodes), -1)
+        return self.scores(tracks).reshape(len(nodes), -1)
 
     def coarse(self, widest: Tracks, rings: int) -> Array:
-        history = self.planes.history
+        history = self.history
         paths = history.stress, history.tensors("strain")
         frames = orientations.poses_of(widest.node, widest.normal, widest.weight, self.shear, *paths)
         poses = orientations.spread(frames, globe(rings, self.shear))
@@ -108,12 +109,11 @@ def _side_by_side(rows: int, width: int, *parts: Array) -> Array:
     return np.hstack([part.reshape(rows, -1) for part in parts]).reshape(-1, width)
 
 
-def search_planes(planes: Planes, signal: str, score: Score) -> Tracks:
-    """For each node whose signal varies, the track of the highest score: at least that of the greatest range."""
-    widest, history = planes.widest(signal, score).tracks, planes.history
-    if signal == "von-mises":  # has no plane
+def search_planes(history: History, widest: Tracks, scores: Callable[[Tracks], Array]) -> Tracks:
+    """For each node of `widest`, the track of the highest score, which is at least that of the one given."""
+    if widest.signal == "von-mises":  # has no plane
         return widest
-    search = _Search(planes, signal, score, widest.is_shear)
+    search = _Search(history, widest.signal, scores, widest.is_shear)
     smooth = is_proportional(history.stress, widest.node) & is_proportional(history.tensors("strain"), widest.node)
     best = np.empty((len(widest), 6))
     for efforts, rows in ((_SMOOTH, np.flatnonzero(smooth)), (_ROUGH, np.flatnonzero(~smooth))):

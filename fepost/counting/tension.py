@@ -4,7 +4,7 @@ import numpy as np
 
 from fepost.counting.history import History
 from fepost.counting.tracks import Tracks
-from fepost.mechanics.fields import dyads, extreme_principal, floats, principal_axes
+from fepost.mechanics.tensor_arrays import dyads, extreme_principal, floats, principal_axes
 
 _APART = np.cos(np.radians(20))
 

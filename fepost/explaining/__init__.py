@@ -2,12 +2,12 @@
 
 import math
 
+from fepost.common.sections import Section
 from fepost.errors import InputError
-from fepost.explaining import tables
+from fepost.explaining import steps
 from fepost.explaining.trace import Trace
-from fepost.pipeline.study import Study
+from fepost.preparation.study import Study
 from fepost.results.result import Result
-from fepost.sections import Section
 
 REPORTED = 4  # hot spots that the report explains
 
@@ -28,14 +28,14 @@ def trace_node(study: Study, result: Result, index: int, model: str) -> Trace:
 
 def section_of(trace: Trace, result: Result, drawn: bool = True) -> Section:
     title = f"Node {trace.node_id} by {trace.model.name}"
-    paragraphs = tables.verdict(trace, int(result.field("status", trace.model.name)[trace.index]))
+    paragraphs = steps.verdict(trace, int(result.field("status", trace.model.name)[trace.index]))
     if not trace.is_valid:
-        return Section(title, paragraphs, [tables.as_read(trace)])
+        return Section(title, paragraphs, [steps.as_read(trace)])
     if not drawn:
-        return Section(title, paragraphs, tables.every_step(trace))
-    from fepost.explaining.figures import draw  # Matplotlib is slow to import
+        return Section(title, paragraphs, steps.every_step(trace))
+    from fepost.explaining.node_plots import draw
 
-    return Section(title, paragraphs, tables.every_step(trace), [draw(trace)])
+    return Section(title, paragraphs, steps.every_step(trace), [draw(trace)])
 
 
 def sections_for_report(study: Study, result: Result) -> list[Section]:

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
+from fepost.common.progress import Progress
+from fepost.common.status import Status
 from fepost.errors import InputError
 from fepost.job import load_job
-from fepost.pipeline.study import Study, checksum, prepare
-from fepost.progress import Progress
+from fepost.preparation.study import Study, checksum, prepare
 from fepost.results.result import Result
-from fepost.status import Status
 
 
 def _job_folder(result: Result) -> Path:

@@ -7,14 +7,14 @@ import numpy as np
 
 from fepost.counting.cycles import Cycles
 from fepost.counting.history import History
+from fepost.evaluation.assessment import Chunk
+from fepost.evaluation.damage import LoopDamage
+from fepost.evaluation.loads import build_histories
+from fepost.evaluation.plan import Block
+from fepost.evaluation.vibration import CombinedDamage
 from fepost.mechanics.sums import SHORTEST_LIFE
-from fepost.pipeline.chunks import Group
-from fepost.pipeline.damage import LoopDamage
-from fepost.pipeline.evaluation import Chunk
-from fepost.pipeline.loads import build_histories
-from fepost.pipeline.plan import Block
-from fepost.pipeline.study import Study
-from fepost.pipeline.vibration import CombinedDamage
+from fepost.preparation.materials import Group
+from fepost.preparation.study import Study
 from fepost.solution import Array
 
 

@@ -7,23 +7,23 @@ from typing import Any
 
 import numpy as np
 
-import fepost
 from fepost import registry
 from fepost.arrays import single_loop_plan
+from fepost.common.progress import SILENT, Progress
+from fepost.common.version import __version__
 from fepost.counting.history import History
 from fepost.errors import InputError
+from fepost.evaluation.assessment import Chunk
+from fepost.evaluation.loads import BlockLoad
 from fepost.fitting.coupons import Coupons
 from fepost.fitting.histories import coupon_loops
 from fepost.fitting.known import Known
 from fepost.fitting.likelihood import log_likelihood
+from fepost.fitting.mcmc import Chain, sample
 from fepost.fitting.priors import Prior, choose_priors, constants_in_use, with_values
-from fepost.fitting.sampling import Chain, sample
 from fepost.material import Material
 from fepost.material.glossary import Quantity
 from fepost.material.posterior import Posterior
-from fepost.pipeline.evaluation import Chunk
-from fepost.pipeline.loads import BlockLoad
-from fepost.progress import SILENT, Progress
 from fepost.solution import Array
 
 SCATTER = Prior("scatter", 0.2, 1.0, True, Quantity("sd of lg N", "", 1e-3, 3))
@@ -108,7 +108,7 @@ class Update:
         chain, names = self.chain, [prior.name for prior in self.priors]
         figures = zip(names, chain.autocorrelation, chain.effective_samples, chain.r_hat, strict=True)
         record: dict[str, Any] = {
-            "fepost": fepost.__version__,
+            "fepost": __version__,
             "tests": self.tests.path.name,
             "sha256": hashlib.sha256(self.tests.path.read_bytes()).hexdigest(),
             "count": len(self.tests),

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fepost.errors import InputError, suggest
+from fepost.formats.text.layout import split_unit
+from fepost.formats.text.table import Table
 from fepost.solution import Array
-from fepost.text.layout import split_unit
-from fepost.text.table import Table
 
 # Each quantity's other spellings, in lower case and without blanks, punctuation or unit.
 _SPELLINGS = {

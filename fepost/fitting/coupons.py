@@ -10,8 +10,8 @@ import numpy as np
 
 from fepost.errors import InputError, suggest
 from fepost.fitting.columns import Column, find_columns, read_lives, read_runouts, read_values, refuse_row
+from fepost.formats.text.table import Table, read_table
 from fepost.solution import Array
-from fepost.text.table import Table, read_table
 
 _MOST_TESTS = 100_000
 _SAME_TEMPERATURE = 5

@@ -11,8 +11,9 @@ from fepost.fitting.curves import CURVES, DUCTILITY, C, NoSuchTests
 from fepost.fitting.known import Known, with_poisson_ratio, with_settings
 from fepost.fitting.solving import CurveFit, solve, title
 from fepost.material import Material
+from fepost.material.entries import Entry
 from fepost.material.glossary import GLOSSARY
-from fepost.material.tables import OPTIONAL_ENERGY_TERMS, Entry
+from fepost.material.tables import OPTIONAL_ENERGY_TERMS
 
 _MAIN_CURVES = ("strain-life", "sn")
 _MOST_TEMPERATURES = 30

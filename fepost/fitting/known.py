@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from fepost.errors import InputError
 from fepost.material import Constants, Material, load_material
+from fepost.material.entries import Entry
 from fepost.material.glossary import CURVES
-from fepost.material.tables import Entry
 
 _MARGIN = 5  # °C by which a temperature may lie beyond a table, as in a job
 

@@ -7,7 +7,7 @@ from typing import ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from fepost import schema
+from fepost.common import schema
 from fepost.counting.critical import Choice, Planes
 from fepost.counting.cycles import Cycles
 from fepost.interfaces.plugin import Plugin
@@ -62,9 +62,14 @@ class LifeModel(Plugin, ABC):
         return None
 
     @property
+    def seeks_damage(self) -> bool:
+        """Whether the job asks for the plane of greatest damage."""
+        return getattr(self.options, "plane", None) == "max-damage"
+
+    @property
     def searches(self) -> bool:
         """Whether it searches all planes, which is so slow that its chunks are kept small."""
-        return getattr(self.options, "plane", None) == "max-damage"
+        return self.seeks_damage
 
     @property
     def depth(self) -> float:

@@ -8,7 +8,7 @@ from typing import ClassVar
 from fepost.counting.history import History
 from fepost.interfaces.plugin import Plugin
 from fepost.material import Material
-from fepost.mechanics.fields import elastic_strain, per_row
+from fepost.mechanics.tensor_arrays import elastic_strain, per_row
 from fepost.solution import Array
 
 ELASTIC = ("youngs_modulus", "poisson_ratio")

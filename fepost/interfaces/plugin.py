@@ -2,7 +2,7 @@
 
 from typing import Any, ClassVar
 
-from fepost import schema
+from fepost.common import schema
 
 
 class Plugin:

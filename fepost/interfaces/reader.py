@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import ClassVar
 
+from fepost.formats.series import join_states
 from fepost.interfaces.plugin import Plugin
-from fepost.series import join_states
 from fepost.solution import Mesh, Solution
 
 

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, StrictFloat, StrictInt, model_validator
 
-from fepost.schema import Options
-from fepost.units import system_name
+from fepost.common.schema import Options
+from fepost.common.units import system_name
 
 
 def _state(value: Any) -> Any:

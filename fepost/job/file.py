@@ -8,11 +8,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, PrivateAttr, StrictFloat, model_validator
 
+from fepost.common.schema import Options, parse
 from fepost.errors import InputError
+from fepost.formats.text.toml import read_toml
 from fepost.job.duty import Duty, Names, Positive, Runout, Service, Units
 from fepost.job.reliability import Reliability
-from fepost.schema import Options, parse
-from fepost.text.toml import read_toml
 
 Point = tuple[StrictFloat, StrictFloat, StrictFloat]
 Tables = dict[str, dict[str, Any]]

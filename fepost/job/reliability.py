@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, StrictFloat, StrictInt, field_validator, model_validator
 
+from fepost.common.schema import Options, parse
 from fepost.errors import InputError, suggest
 from fepost.job.duty import NotNegative, Positive
-from fepost.schema import Options, parse
 
 MOST_SAMPLES = 1_000_000
 MOST_INPUTS = 100

@@ -12,8 +12,9 @@ from fepost.solution import Array
 
 
 class Constants:
-    """Each constant is an attribute: one number, or one for each row of a table where they differ.
+    """The constants of a `material` at a `temperature` and, where they differ by node, for each listed `node`.
 
+    Each constant is an attribute: one number, or one for each row of a table where they differ.
     Values are interpolated in temperature, coefficients geometrically, and beyond the table take its nearest row.
     """
 

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 
 class Derivation(NamedTuple):
+    """How to `compute` a constant from the `inputs` named. A report shows its `formula`, and if it `estimates`."""
+
     formula: str
     inputs: tuple[str, ...]
     compute: Callable[..., Any]

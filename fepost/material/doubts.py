@@ -1,12 +1,10 @@
 """Signs that a material's constants, each within its range, do not belong together."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from fepost.material.tables import Material
+from fepost.material.entries import Column, Entry
 
 _ORDERED = (
     ("yield_strength", "ultimate_strength"),
@@ -15,10 +13,12 @@ _ORDERED = (
 )
 
 
-def doubts(material: "Material") -> Iterator[tuple[float | None, str]]:
+def doubts(
+    stated: Mapping[str, Column], entry: Callable[[str, float | None], Entry | None]
+) -> Iterator[tuple[float | None, str]]:
     """Each with the temperature of the row that it is about."""
     for lesser, greater in _ORDERED:
-        for t in dict.fromkeys([*material.stated.get(lesser, ()), *material.stated.get(greater, ())]):
-            low, high = material.entry(lesser, t), material.entry(greater, t)
+        for t in dict.fromkeys([*stated.get(lesser, ()), *stated.get(greater, ())]):
+            low, high = entry(lesser, t), entry(greater, t)
             if low and high and not (low.derived or high.derived) and np.all(np.abs(low.value) > np.abs(high.value)):
                 yield t, f"{lesser} is larger in size than {greater}. Check that they are not swapped."

@@ -11,9 +11,10 @@ import numpy as np
 
 from fepost import registry
 from fepost.errors import InputError, suggest
+from fepost.formats.text.toml import read_toml
+from fepost.material.entries import Column, Entry
 from fepost.material.glossary import CURVES, GLOSSARY, Quantity
-from fepost.material.tables import Column, Entry, Material
-from fepost.text.toml import read_toml
+from fepost.material.tables import Material
 
 FORMAT = 1
 LIBRARY = Path(__file__).with_name("data")

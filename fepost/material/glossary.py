@@ -7,6 +7,8 @@ import numpy as np
 
 
 class Quantity(NamedTuple):
+    """A constant's `symbol` and `unit`, and the values that make sense: those `above` one limit and `up_to` another."""
+
     symbol: str
     unit: str = ""
     above: float = -math.inf

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from fepost.errors import InputError
+from fepost.formats.text.decoding import read_text
 from fepost.material.glossary import GLOSSARY
 from fepost.solution import Array
-from fepost.text.decoding import read_text
 
 FORMAT = 1
 _LARGEST_BYTES = 50_000_000

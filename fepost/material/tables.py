@@ -12,6 +12,7 @@ import numpy as np
 from fepost.errors import InputError
 from fepost.material.derivations import STANDARD, Derivation
 from fepost.material.doubts import doubts
+from fepost.material.entries import Column, Entry
 from fepost.material.glossary import CURVES, GLOSSARY
 from fepost.material.interpolation import interpolated
 
@@ -22,23 +23,12 @@ FINISHED = ("fatigue_strength_exponent", "shear_fatigue_strength_exponent")
 
 
 @dataclass(frozen=True)
-class Entry:
-    """One value of a constant: a number, a curve's (points, 2) array, or in a reliability run one number a node."""
-
-    value: Any
-    source: str = ""
-    estimated: bool = False
-    derived: bool = False
-    caution: str = ""
-    """What to warn of, for as long as this value is not replaced."""
-
-
-# The entries of one constant by rising temperature, or one entry under None that holds at any temperature.
-Column = dict[float | None, Entry]
-
-
-@dataclass(frozen=True)
 class Material:
+    """What is `stated` of the material with this `name`, and what follows by the standard and its own `rules`.
+
+    A `temperature` replaces the solution's field. `description`, `path` and `row_cautions` are for the record.
+    """
+
     name: str
     stated: Mapping[str, Column]
     temperature: float | None = None
@@ -71,7 +61,7 @@ class Material:
         """What to warn of wherever the row at a temperature is used."""
         found = list(self.row_cautions.items())
         found += [(t, entry.caution) for column in self.stated.values() for t, entry in column.items() if entry.caution]
-        found += doubts(self)
+        found += doubts(self.stated, self.entry)
         return {t: " ".join(dict.fromkeys(text for at, text in found if at == t)) for t, _ in found}
 
     def with_row(self, temperature: float | None, entries: Mapping[str, Entry]) -> "Material":

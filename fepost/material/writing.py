@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from fepost.material.entries import Entry
 from fepost.material.files import FORMAT
-from fepost.material.tables import Entry, Material
+from fepost.material.tables import Material
 
 
 def _quoted(text: str) -> str:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fepost.jit import inline, kernel
+from fepost.common.jit import inline, kernel
 from fepost.solution import Array
 
 

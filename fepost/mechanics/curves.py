@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from fepost.jit import inline, kernel
-from fepost.mechanics.fields import floats
+from fepost.common.jit import inline, kernel
+from fepost.mechanics.tensor_arrays import floats
 from fepost.solution import Array
 
 Value = Array | float

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fepost.jit import kernel
+from fepost.common.jit import kernel
 from fepost.mechanics.tensors import at, contract, deviator, mean_normal, minus, plus, times
 from fepost.solution import Array
 

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from fepost.jit import inline, kernel
+from fepost.common.jit import inline, kernel
 from fepost.mechanics.curves import log_root
-from fepost.mechanics.fields import floats, von_mises
 from fepost.mechanics.rainflow import LEVEL
+from fepost.mechanics.tensor_arrays import floats, von_mises
 from fepost.mechanics.tensors import (
     Tensor,
     at,

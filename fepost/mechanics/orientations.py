@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from fepost.jit import inline, kernel
+from fepost.common.jit import inline, kernel
 from fepost.mechanics.planes import _cone, most_tensile
 from fepost.mechanics.tensors import (
     Tensor,

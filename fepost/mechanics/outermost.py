@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fepost.jit import kernel
+from fepost.common.jit import kernel
 from fepost.mechanics.ranges import TIE, exact_range, range_bound
 from fepost.mechanics.tensors import Tensor, at, minus, plus, put, row, times
 from fepost.solution import Array

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fepost.jit import inline, kernel
+from fepost.common.jit import inline, kernel
 from fepost.mechanics.outermost import MOST_INSTANTS, outermost_instants
 from fepost.mechanics.ranges import TIE, bound_factors, exact_range
 from fepost.mechanics.tensors import at, contract, mean_normal, minus, put, row

@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from fepost.jit import inline, kernel
-from fepost.mechanics.fields import principal_axes
+from fepost.common.jit import inline, kernel
 from fepost.mechanics.ranges import TIE
+from fepost.mechanics.tensor_arrays import principal_axes
 from fepost.mechanics.tensors import (
     Tensor,
     Vector,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fepost.jit import kernel
+from fepost.common.jit import kernel
 from fepost.mechanics.tensors import at, contract, minus
 from fepost.solution import Array
 

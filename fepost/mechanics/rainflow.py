@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fepost.jit import inline, kernel
+from fepost.common.jit import inline, kernel
 from fepost.mechanics.tensors import at, contract, row
 from fepost.solution import Array
 

@@ -2,7 +2,7 @@
 
 import math
 
-from fepost.jit import inline
+from fepost.common.jit import inline
 from fepost.mechanics.tensors import Tensor, contract, deviator, extreme_values, mean_normal, mises
 
 SHEAR, NORMAL, MISES = 0, 1, 2

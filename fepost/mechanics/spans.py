@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fepost.jit import inline, kernel
+from fepost.common.jit import inline, kernel
 from fepost.mechanics.tensors import across, at, contract, dot, mix, row, traction, vector
 from fepost.solution import Array
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fepost.jit import kernel
+from fepost.common.jit import kernel
 from fepost.solution import Array
 
 SHORTEST_LIFE = 0.5  # one reversal

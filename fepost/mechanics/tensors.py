@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from fepost.jit import inline
+from fepost.common.jit import inline
 from fepost.solution import Array
 
 Tensor = tuple[float, float, float, float, float, float]

@@ -4,19 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from fepost.pipeline.assembly import evaluate_study
-from fepost.pipeline.chunks import Runner
-from fepost.pipeline.fields import field_name
-from fepost.pipeline.plan import Plan
-from fepost.pipeline.study import Study
-from fepost.progress import SILENT
+from fepost.common.field_names import field_name
+from fepost.common.progress import SILENT
+from fepost.evaluation.plan import Plan
+from fepost.execution.assembly import evaluate_study
+from fepost.execution.chunks import Runner
+from fepost.preparation.study import Study
 from fepost.reliability import records
 from fepost.reliability.estimates import rank_scores, samples_needed
-from fepost.reliability.evaluation import at_nodes, for_model, without_runout
-from fepost.reliability.fields import node_fields
 from fepost.reliability.records import Record
+from fepost.reliability.sampled_lives import at_nodes, for_model, without_runout
 from fepost.reliability.samples import Samples
 from fepost.reliability.sampling import Drawn
+from fepost.reliability.survival_fields import node_fields
 from fepost.results.hotspots import Neighbourhoods
 from fepost.results.result import Result
 from fepost.results.summary import plain

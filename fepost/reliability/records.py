@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from fepost.pipeline.plan import Plan
+from fepost.common.status import MEANINGS, Status
+from fepost.evaluation.plan import Plan
 from fepost.reliability import estimates
 from fepost.reliability.estimates import Z_95, Estimate, Source
-from fepost.reliability.evaluation import Outcomes
 from fepost.reliability.lognormal import FEWEST_FAILURES, fit_lognormal, misfit
+from fepost.reliability.sampled_lives import Outcomes
 from fepost.reliability.sampling import Drawn
 from fepost.solution import Array, Note
-from fepost.status import MEANINGS, Status
 
 Record = dict[str, Any]
 

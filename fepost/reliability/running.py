@@ -2,15 +2,15 @@
 
 from pathlib import Path
 
+from fepost.common.progress import SILENT, Progress
+from fepost.common.resources import Resources
 from fepost.errors import InputError
 from fepost.job import load_job
 from fepost.job.file import JobLike
-from fepost.pipeline.executors import Resources
-from fepost.pipeline.study import prepare
-from fepost.progress import SILENT, Progress
+from fepost.preparation.study import prepare
 from fepost.reliability.analysis import Analysis
+from fepost.reliability.report_sections import report_sections
 from fepost.reliability.sampling import draw
-from fepost.reliability.sections import report_sections
 from fepost.results.result import Result
 from fepost.running import compute, open_runner, present, save
 

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from fepost.evaluation.assessment import Variation
+from fepost.evaluation.loads import Loads
+from fepost.evaluation.plan import Plan
+from fepost.evaluation.safety import by_row
 from fepost.interfaces.plugin import Plugin
 from fepost.material import Material
-from fepost.pipeline.chunks import Group
-from fepost.pipeline.evaluation import Variation
-from fepost.pipeline.loads import Loads
-from fepost.pipeline.plan import Plan
-from fepost.pipeline.safety import by_row
+from fepost.preparation.materials import Group
 from fepost.solution import Array
 
 LEAST_FACTOR = 1e-6

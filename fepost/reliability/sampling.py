@@ -10,10 +10,10 @@ from fepost.errors import InputError
 from fepost.interfaces.life import LifeModel
 from fepost.job.reliability import Reliability, Scatter
 from fepost.material.posterior import read_posterior
-from fepost.pipeline.study import Study, checksum
+from fepost.preparation.study import Study, checksum
 from fepost.reliability.estimates import symmetric_root
-from fepost.reliability.inputs import Targets
 from fepost.reliability.samples import Input, Samples
+from fepost.reliability.scattered_inputs import Targets
 from fepost.solution import Array, Note
 
 MOST_OUTSIDE = 0.02  # the share of samples beyond a physical limit above which the distribution is refused

@@ -2,12 +2,12 @@
 
 import math
 
-from fepost.pipeline.fields import field_name
-from fepost.report.verdict import life_unit
+from fepost.common.field_names import field_name
+from fepost.common.sections import Table
+from fepost.common.wording import number, position_text
 from fepost.results.hotspots import HotSpot
 from fepost.results.result import Result
-from fepost.sections import Table
-from fepost.wording import number, position_text
+from fepost.results.verdict import life_unit
 
 _COMPARED = 3  # hot spots of each model
 _LISTED = 20
@@ -19,16 +19,12 @@ def _life(value: float | str | None) -> str:
     return "no damage" if float(value) == math.inf else number(value)
 
 
-def _flags(spot: HotSpot) -> str:
-    return ", ".join(spot.flags + ["mesh_artefact"] * spot.mesh_artefact).replace("_", " ")
-
-
 def hot_spot_tables(result: Result, most: int = _LISTED) -> list[Table]:
     (kind, unit), tables = life_unit(result), []
     for model in result.models:
         spots = [spot for spot in result.hot_spots if spot.model == model]
         columns = ["rank", "node", "position, mm", f"life, {unit}", "governing block", "flags"]
-        shown = None if any(_flags(spot) for spot in spots[:most]) else -1
+        shown = None if any(spot.flag_text for spot in spots[:most]) else -1
         rows = [
             [
                 str(spot.rank),
@@ -36,7 +32,7 @@ def hot_spot_tables(result: Result, most: int = _LISTED) -> list[Table]:
                 position_text(spot.position),
                 _life(getattr(spot, kind)),
                 spot.block,
-                _flags(spot),
+                spot.flag_text,
             ]
             for spot in spots[:most]
         ]

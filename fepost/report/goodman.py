@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fepost.common.plotting import plain_number
+from fepost.common.sections import Figure
 from fepost.material.constants import Constants
-from fepost.pipeline.chunks import Group
-from fepost.pipeline.study import Study
-from fepost.plotting import plain_number
+from fepost.preparation.materials import Group
+from fepost.preparation.study import Study
 from fepost.results.result import Result
-from fepost.sections import Figure
 from fepost.solution import Array
 from fepost.viewing import annotations
 from fepost.viewing.contours import LABELLED

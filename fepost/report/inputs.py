@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from fepost.common.sections import Section, Table
+from fepost.common.wording import number, with_count
 from fepost.material.glossary import CURVES, GLOSSARY
-from fepost.sections import Section, Table
-from fepost.wording import number, with_count
 
 
 def _settings(value: Any, key: str = "") -> Iterator[list[str]]:

@@ -8,11 +8,11 @@ from typing import Any
 
 import jinja2
 
+from fepost.common.sections import Figure, Section, Table
 from fepost.report import findings
 from fepost.report.inputs import inputs_section
-from fepost.report.verdict import verdict_of
 from fepost.results.result import Result
-from fepost.sections import Figure, Section, Table
+from fepost.results.verdict import verdict_of
 
 _FIGURE = re.compile(r"[-+−]?[\d.,]+(e[-+]?\d+)?( ?(%|h|MPa|mm|°C))?|inf|-|any|no damage|not evaluated|")
 

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from fepost.common.wording import number
 from fepost.results.result import Result
 from fepost.solution import Array
 from fepost.viewing.annotations import edge_labels, special_colours
 from fepost.viewing.contours import LABELLED
 from fepost.viewing.layers import Layer
 from fepost.viewing.views import Viewpoints
-from fepost.wording import number
 
 MOST_POINTS = 250_000  # on the surface; at about 20 bytes each, a page that can still be sent by mail
 

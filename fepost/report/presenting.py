@@ -4,15 +4,15 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from fepost.common.progress import Progress
+from fepost.common.sections import Section
 from fepost.errors import InputError
 from fepost.explaining import sections_for_report
-from fepost.pipeline.study import Study
-from fepost.progress import Progress
+from fepost.preparation.study import Study
 from fepost.report.page import Exhibits, render_page
 from fepost.results.folder import publishing
 from fepost.results.result import Result
 from fepost.results.stored import write_summary
-from fepost.sections import Section
 
 
 @contextmanager

@@ -13,8 +13,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from fepost.common.files import cannot_write
 from fepost.errors import FepostWarning, InputError
-from fepost.files import cannot_write
 
 _DRAFT = ".fepost-draft"
 _COMMITTED = ".fepost-committed"

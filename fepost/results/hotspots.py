@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from fepost.common.field_names import field_name
+from fepost.common.status import Status, describe
 from fepost.mechanics.basins import flood
-from fepost.pipeline.fields import field_name
 from fepost.solution import Array, Mesh
-from fepost.status import Status, describe
 
 DISTINCT = 1.25  # on every path to a worse spot, life must rise by this factor; less is the mesh's noise
 LONE_PEAK = 1.3  # stress over that of the highest neighbour, above which a peak looks like a singularity
@@ -37,6 +37,10 @@ class HotSpot:
     """The names of its status flags"""
     mesh_artefact: bool
     """Whether the stress peaks at this one node, far above its neighbours"""
+
+    @property
+    def flag_text(self) -> str:
+        return ", ".join(self.flags + ["mesh_artefact"] * self.mesh_artefact).replace("_", " ")
 
 
 class Neighbourhoods:

@@ -2,15 +2,12 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from fepost.common.field_names import field_name
 from fepost.errors import InputError, suggest
-from fepost.pipeline.fields import field_name
 from fepost.results.hotspots import HotSpot
 from fepost.solution import Array, Mesh
-
-if TYPE_CHECKING:
-    from fepost.viewing.contours import Picture
 
 
 @dataclass
@@ -55,14 +52,3 @@ class Result:
         """False where the job states a required life and the part is not shown to meet it."""
         requirement = self.summary["requirement"]
         return requirement is None or bool(requirement["met"])
-
-    def plot(self, quantity: str = "life", model: str | None = None) -> "Picture":
-        """A contour picture of "life", "damage" or another field. A notebook shows it; `.save(path)` writes it."""
-        from fepost.viewing.contours import contour_of
-
-        return contour_of(self, quantity, model or self.models[0])
-
-    def _repr_html_(self) -> str:
-        from fepost.report.page import notebook_summary
-
-        return notebook_summary(self)

@@ -43,7 +43,7 @@ def _check_format(found: object, known: int, path: Path) -> None:
         )
 
 
-def load_result(folder: str | os.PathLike[str]) -> Result:
+def read_result(folder: str | os.PathLike[str]) -> Result:
     """The result that a run left in a folder."""
     folder = Path(folder)
     finish_interrupted(folder)

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-import fepost
-from fepost.pipeline.checks import implausible_stress
-from fepost.pipeline.fields import field_name
-from fepost.pipeline.materials import record_of
-from fepost.pipeline.study import Study
+from fepost.common.field_names import field_name
+from fepost.common.status import MEANINGS, Status
+from fepost.common.version import __version__
+from fepost.preparation.fitness import implausible_stress
+from fepost.preparation.materials import record_of
+from fepost.preparation.study import Study
 from fepost.results.hotspots import HotSpot
 from fepost.solution import Array, Note
-from fepost.status import MEANINGS, Status
 
 FORMAT = 1
 
@@ -123,7 +123,7 @@ def summarise(study: Study, fields: Mapping[str, Array], spots: list[HotSpot]) -
     notes = list(dict.fromkeys(notes))
     summary = {
         "fepost_summary": FORMAT,
-        "version": fepost.__version__,
+        "version": __version__,
         "title": job.title or (job.path.stem if job.path else "job"),
         "job_file": job.path and job.path.resolve(),
         "job_folder": job.folder.resolve(),

@@ -11,19 +11,19 @@ from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
 from fepost.arrays import single_loop_plan
+from fepost.common.status import Status
 from fepost.counting.history import History
+from fepost.evaluation.assessment import Assessment, Chunk
+from fepost.evaluation.damage import LoopDamage
+from fepost.evaluation.loads import BlockLoad
+from fepost.evaluation.node_fields import model_fields
+from fepost.evaluation.plan import Plan
 from fepost.interfaces.life import LifeModel
 from fepost.material import Material, load_material
 from fepost.material.glossary import CURVES
-from fepost.mechanics.fields import floats, peak_mises
-from fepost.pipeline.damage import LoopDamage
-from fepost.pipeline.evaluation import Assessment, Chunk
-from fepost.pipeline.fields import model_fields
-from fepost.pipeline.loads import BlockLoad
-from fepost.pipeline.materials import fit_for
-from fepost.pipeline.plan import Plan
+from fepost.mechanics.tensor_arrays import floats, peak_mises
+from fepost.preparation.materials import fit_for
 from fepost.solution import Array
-from fepost.status import Status
 
 AXIAL, TORSION, BIAXIAL, HYDROSTATIC = STATES = np.array(
     [[1.0, 0, 0, 0, 0, 0], [0, 0, 0, 0.6, 0, 0], [1, 1, 0, 0, 0, 0], [1, 1, 1, 0, 0, 0]]

@@ -14,8 +14,7 @@ from fepost.fitting.histories import coupon_loops
 from fepost.fitting.known import Known
 from fepost.interfaces.life import LifeModel
 from fepost.material import Material
-from fepost.pipeline.chunks import Group
-from fepost.pipeline.materials import record_of
+from fepost.preparation.materials import Group, record_of
 from fepost.solution import Array
 from fepost.validation.comparison import Comparison, Prediction
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from fepost import registry
 from fepost.fitting.coupons import Coupons, read_coupons
+from fepost.formats.text.table import Table, read_table
 from fepost.material import load_material
 from fepost.solution import Array
-from fepost.text.table import Table, read_table
 from fepost.validation import single_rules
 from fepost.validation.comparison import Comparison, Prediction
 from fepost.validation.life_models import compare_life_models

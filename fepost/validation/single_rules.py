@@ -3,11 +3,11 @@
 import numpy as np
 
 from fepost.arrays import evaluate
+from fepost.formats.text.table import Table
 from fepost.interfaces.accumulation import Accumulation, Duty, Levels
 from fepost.interfaces.coupling import CombinedCycle, Coupling
 from fepost.material import Constants, load_material
 from fepost.solution import Array
-from fepost.text.table import Table
 
 # An elastic loop of a given energy has the same life under any of these.
 _ANY_METAL = {"youngs_modulus": 2e5, "poisson_ratio": 0.3, "cyclic_hardening_exponent": 0.1}

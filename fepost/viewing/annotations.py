@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 from matplotlib.patheffects import withStroke
 
-from fepost.plotting import plain_number
+from fepost.common.plotting import plain_number
 from fepost.solution import Array
 from fepost.viewing.colours import NOT_EVALUATED, UNDAMAGED
 from fepost.viewing.layers import Layer

@@ -10,11 +10,12 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 
+from fepost.common.files import whole_file
+from fepost.common.sections import Figure
+from fepost.common.wording import number, position_text
 from fepost.errors import InputError, suggest
-from fepost.files import whole_file
 from fepost.results.hotspots import HotSpot
 from fepost.results.result import Result
-from fepost.sections import Figure
 from fepost.solution import Array
 from fepost.viewing import annotations
 from fepost.viewing.annotations import FAINT, INK, RED
@@ -22,7 +23,6 @@ from fepost.viewing.layers import Layer, layers_of
 from fepost.viewing.sheet import Sheet, new_sheet, shortened
 from fepost.viewing.shots import Shot, develop
 from fepost.viewing.views import View, Viewpoints
-from fepost.wording import number, position_text
 
 LABELLED = 5  # hot spots on the whole part
 CLOSE_UPS = 3

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from fepost.common.field_names import field_name
 from fepost.errors import InputError, suggest
-from fepost.pipeline.fields import field_name
 from fepost.solution import Array
 from fepost.viewing.colours import Scale, even_scale_for, log_scale_for
 

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from fepost.common.status import describe
+from fepost.common.wording import number, position_text
 from fepost.results.result import Result
 from fepost.solution import Array
-from fepost.status import describe
 from fepost.viewing.annotations import FAINT, draw_legend
 from fepost.viewing.layers import Layer
 from fepost.viewing.sheet import new_sheet, shortened
-from fepost.wording import number, position_text
 
 PANEL_WIDTH = 400
 _KEYS = {

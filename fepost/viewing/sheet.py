@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from fepost.plotting import drawing, png
+from fepost.common.plotting import drawing, png
 from fepost.solution import Array
 from fepost.viewing.annotations import INK
 

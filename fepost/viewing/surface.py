@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fepost.elements.grid import dimension, vtk_grid
+from fepost.formats.elements.grid import dimension, vtk_grid
 from fepost.solution import Array, Mesh
 
 

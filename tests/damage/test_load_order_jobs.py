@@ -6,8 +6,8 @@ from scipy.spatial.transform import Rotation
 
 import fepost
 from fepost import registry
+from fepost.common.status import Status
 from fepost.errors import InputError
-from fepost.status import Status
 from fepost.testing.accumulation import Level, duty_of
 from support.jobs import STEEL, job_for, rotated, strain_life, uniaxial, warnings_of, write_h5
 

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 import fepost
+from fepost.common.status import Status
 from fepost.errors import InputError
+from fepost.formats.solution_file import write_solution
 from fepost.solution import Note
-from fepost.solution_file import write_solution
-from fepost.status import Status
 from support.jobs import STEEL, job_for, strain_life, uniaxial, warnings_of, write_h5
 
 STEADY, SHAPE = np.array([700.0, 600, 0, 700]), np.array([2.0, -2.5, 0, 0])  # node 3 is unloaded, node 4 is still

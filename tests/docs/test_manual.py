@@ -1,8 +1,7 @@
-"""The manual's examples, run as they stand. A block with a title is a file that the reader is asked to write."""
+"""The manual's examples, run as they stand."""
 
 import os
 import re
-import shlex
 import subprocess
 import sys
 import tomllib
@@ -11,49 +10,27 @@ from pathlib import Path
 import pytest
 
 from fepost import registry
+from fepost.common.status import Status
 from fepost.job import load_job
-from fepost.status import Status
-from support.jobs import command, job_for
+from support.jobs import job_for
+from support.manual import blocks, follow
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 WALKTHROUGHS = ("tutorial.md", "plugins.md")
 
 
-def blocks(page):
-    return re.findall(r'^```(\w*)(?: title="(.+?)")?\n(.*?)^```', page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
-
-
-def follow(page, capsys, monkeypatch):
-    """Do what the page says. Text that it shows must have been printed."""
-    printed = ""
-    for language, title, text in blocks(ROOT / "docs" / page):
-        if title:
-            Path(title).write_text(text, "utf-8")
-        elif language == "python":
-            exec(text, {})
-        elif language == "text":
-            assert text.strip() in printed
-        for program, *arguments in map(shlex.split, text.splitlines() if language == "sh" else []):
-            if program == "cd":
-                monkeypatch.chdir(*arguments)
-            elif program == "python":
-                subprocess.run([sys.executable, *arguments], check=True)
-            else:
-                assert (program, command(*arguments)) == ("fepost", 0)
-        printed += capsys.readouterr().out
-    return printed
-
-
 def test_the_tutorial_works_word_for_word(tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert "nodes last under 10,000 h" in follow("tutorial.md", capsys, monkeypatch)
+    assert "nodes last under 10,000 h" in follow(ROOT / "docs" / "tutorial.md", capsys, monkeypatch)
     assert Path("blade-results/report.html").is_file()
 
 
 def test_the_guides_plugins_work_from_files_and_as_a_package(tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    [verdict] = re.findall("Shortest life: .* at node 101, by matake", follow("plugins.md", capsys, monkeypatch))
+    [verdict] = re.findall(
+        "Shortest life: .* at node 101, by matake", follow(ROOT / "docs" / "plugins.md", capsys, monkeypatch)
+    )
 
     offline = ["--no-deps", "--no-build-isolation", "--no-index", "--quiet"]
     subprocess.run([sys.executable, "-m", "pip", "install", *offline, "--target", "site", "."], check=True)

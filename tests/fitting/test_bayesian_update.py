@@ -8,13 +8,13 @@ import pytest
 from scipy import stats
 
 import fepost
-from fepost.fitting import sampling
+from fepost.common.progress import SILENT
+from fepost.fitting import mcmc
 from fepost.fitting.bayes import Lives, update
 from fepost.fitting.coupons import read_coupons
 from fepost.fitting.priors import choose_priors
 from fepost.material import Constants, load_material
 from fepost.material.posterior import read_posterior
-from fepost.progress import SILENT
 from support.jobs import command, strain_life
 
 STRENGTH, DUCTILITY = "fatigue_strength_coefficient", "fatigue_ductility_coefficient"
@@ -60,7 +60,7 @@ def test_runouts_and_an_unknown_scatter_against_quadrature(write_tests):
 def test_a_doubtful_update_says_why(write_tests, monkeypatch):
     pytest.importorskip("emcee")
     for name, value in {"_WARM_UP": 60, "_ROUND": 70, "_MOST_ROUNDS": 1}.items():
-        monkeypatch.setattr(sampling, name, value)
+        monkeypatch.setattr(mcmc, name, value)
     tests = read_coupons(write_tests(stress_amplitude=STRESS, cycles=CYCLES))
     material = load_material(LINE | {STRENGTH: {"value": 1000, "source": "fitted to tests.csv"}})
     posterior = update(tests, material, "basquin", [f"{STRENGTH}=0.02"], scatter=0.2).posterior()
@@ -72,8 +72,8 @@ def test_a_doubtful_update_says_why(write_tests, monkeypatch):
 def test_a_seed_repeats_and_a_short_chain_is_not_called_converged(monkeypatch):
     pytest.importorskip("emcee")
     for name, value in {"_WARM_UP": 5, "_ROUND": 70, "_MOST_ROUNDS": 1}.items():
-        monkeypatch.setattr(sampling, name, value)
-    one, again, other = (sampling.sample(lambda x: -(x**2).sum(axis=1), 2, seed, SILENT) for seed in (1, 1, 2))
+        monkeypatch.setattr(mcmc, name, value)
+    one, again, other = (mcmc.sample(lambda x: -(x**2).sum(axis=1), 2, seed, SILENT) for seed in (1, 1, 2))
     assert np.array_equal(one.points, again.points)
     assert not np.array_equal(one.points, other.points)
     assert not one.converged
@@ -82,7 +82,7 @@ def test_a_seed_repeats_and_a_short_chain_is_not_called_converged(monkeypatch):
 def test_r_hat_sees_walkers_that_disagree():
     path = np.random.default_rng(0).normal(size=(2000, 8, 2))
     path[:, :4, 1] += 2
-    assert sampling.split_r_hat(path) == pytest.approx([1, np.sqrt(1 + 16 / 15)], abs=0.02)
+    assert mcmc.split_r_hat(path) == pytest.approx([1, np.sqrt(1 + 16 / 15)], abs=0.02)
 
 
 def test_sampled_constants_hold_at_the_tests_temperature(write_tests):

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import fepost
-from fepost.fitting.estimates import estimate_material
+from fepost.common.status import Status
+from fepost.fitting.tensile_estimates import estimate_material
 from fepost.material import Constants, load_material
 from fepost.material.glossary import STRAIN_LIFE
-from fepost.status import Status
 from support.jobs import command, job_for, uniaxial, warnings_of, write_h5
 
 # A true fracture strain of 1 leaves figures that can be checked by hand.

@@ -6,11 +6,11 @@ from scipy.integrate import quad
 from scipy.spatial.transform import Rotation
 
 import fepost
-from fepost.elements.midside import EDGES
-from fepost.gradients.boundary import corner_count
-from fepost.gradients.probing import Probe
+from fepost.common.status import Status
+from fepost.formats.elements.midside import EDGES
+from fepost.preparation.gradients.boundary import corner_count
+from fepost.preparation.gradients.probing import Probe
 from fepost.solution import Mesh
-from fepost.status import Status
 from support.jobs import brick, job_for, rotated, uniaxial, warnings_of, write_h5
 
 E = 200000.0

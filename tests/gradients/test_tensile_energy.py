@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fepost
-from fepost.status import Status
+from fepost.common.status import Status
 from support.jobs import job_for, uniaxial, write_h5
 
 # With this curve, w = 1/N.

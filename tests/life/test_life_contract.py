@@ -8,7 +8,7 @@ import pytest
 from fepost import registry
 from fepost.errors import InputError
 from fepost.testing.life import LifeModelContract
-from fepost_plugins.life._mean_stress import Rule
+from fepost_plugins.life.basquin import Rule
 from fepost_plugins.life.manson_coffin import MansonCoffin
 from support.life_checks import ALLOY
 

@@ -7,11 +7,11 @@ import pytest
 from pytest import approx
 
 from fepost import registry
+from fepost.common.status import Status
+from fepost.evaluation.damage import SHEAR_MODE, TENSILE_MODE
 from fepost.material import Constants, load_material
-from fepost.pipeline.damage import SHEAR_MODE, TENSILE_MODE
-from fepost.status import Status
+from fepost.toolkit.life_curves import shear_work_curve, tensile_work_curve, value_at
 from fepost_plugins.life import mecp
-from fepost_plugins.life._curves import shear_work_curve, tensile_work_curve, value_at
 from support import life_checks
 from support.jobs import uniaxial
 from support.life_checks import (

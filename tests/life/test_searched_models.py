@@ -7,10 +7,10 @@ from pytest import approx
 from fepost import registry
 from fepost.arrays import single_loop_plan
 from fepost.counting.history import History
+from fepost.evaluation.assessment import Chunk, Variation
+from fepost.evaluation.loads import BlockLoad
 from fepost.material import load_material
-from fepost.pipeline.evaluation import Chunk, Variation
-from fepost.pipeline.loads import BlockLoad
-from fepost.pipeline.materials import fit_for
+from fepost.preparation.materials import fit_for
 from support import life_checks
 from support.life_checks import ALLOY, B0, NU, SHEAR_STRENGTH, STRENGTH, E, G, life, solve
 from support.slow_planes import matrices

@@ -5,9 +5,9 @@ import pytest
 from pytest import approx
 
 from fepost import registry
+from fepost.common.status import Status
 from fepost.errors import FepostWarning, InputError
 from fepost.material import Constants, load_material
-from fepost.status import Status
 from support.jobs import uniaxial
 from support.life_checks import ALLOY, STRENGTH, ULTIMATE, YIELD, B, W, life, run
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from fepost.material import Constants, Derivation, Material, load_material
+from fepost.material.entries import Entry
 from fepost.material.glossary import STRAIN_LIFE
-from fepost.material.tables import Entry
 from support.jobs import STEEL
 
 REVERSALS = np.logspace(0, 9, 40)[:, None]

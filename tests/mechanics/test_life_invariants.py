@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fepost.pipeline import chunks, evaluation
+from fepost.evaluation import assessment, sizing
 from support.slow_paths import lives, loops
 from support.slow_planes import turned
 
@@ -39,7 +39,7 @@ def test_node_order_and_chunk_size_change_no_bit(model, plane, instants, monkeyp
     expected, order = lives(stress, model, plane=plane), np.random.default_rng(0).permutation(len(stress))
     np.testing.assert_array_equal(lives(stress[order], model, plane=plane), expected[order])
     for nodes in (1, 7):
-        monkeypatch.setattr(chunks, "INSTANTS_IN_A_CHUNK", nodes * instants)
+        monkeypatch.setattr(sizing, "INSTANTS_IN_A_CHUNK", nodes * instants)
         np.testing.assert_array_equal(lives(stress, model, plane=plane), expected)
 
 
@@ -73,15 +73,15 @@ def test_long_loops_started_elsewhere_or_run_twice(model):
 def test_skipping_harmless_nodes(model, plane, monkeypatch):
     stress = mixed(9, 5 * enough(plane))
     stress *= np.random.default_rng(0).uniform(0.1, 1.5, (len(stress), 1, 1))
-    screen, skipped = evaluation.mark_harmless, []
+    screen, skipped = assessment.mark_harmless, []
 
     def watched(history, *others):
         screen(history, *others)
         skipped.append((~history.wanted).sum())
 
-    monkeypatch.setattr(evaluation, "mark_harmless", watched)
+    monkeypatch.setattr(assessment, "mark_harmless", watched)
     screened = lives(stress, model, runout=1e7, plane=plane)
-    monkeypatch.setattr(evaluation, "mark_harmless", lambda *_: None)
+    monkeypatch.setattr(assessment, "mark_harmless", lambda *_: None)
     np.testing.assert_array_equal(screened, lives(stress, model, runout=1e7, plane=plane))
     assert sum(skipped) > len(stress) / 10 and np.isfinite(screened).mean() > 0.1
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fepost.mechanics.fields import extreme_principal, principal_axes
+from fepost.mechanics.tensor_arrays import extreme_principal, principal_axes
 from support.slow_planes import components, matrices, turned
 
 GAPS = [0, 1e-15, 1e-12, 1e-8, 1e-4]

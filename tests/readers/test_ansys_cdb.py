@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from fepost.elements.midside import EDGES
 from fepost.errors import InputError
+from fepost.formats.elements.midside import EDGES
 from fepost.reading import read
 from fepost.testing.readers import Example, ReaderContract
 from fepost_plugins.readers.ansys_cdb import AnsysCdb

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fepost.elements.midside import EDGES
 from fepost.errors import InputError
+from fepost.formats.elements.midside import EDGES
 from fepost_plugins.readers.ansys_elements import build_mesh
 
 CUBE = np.array([[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [1, 1, 1], [0, 1, 1]], float)

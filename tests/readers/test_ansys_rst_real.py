@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from fepost.errors import InputError
+from fepost.formats.series import rows_of
 from fepost.reading import read
-from fepost.series import rows_of
 from fepost_plugins.readers.ansys_rst import AnsysRst
 from fepost_plugins.readers.ansys_rst.model import read_header
 from fepost_plugins.readers.ansys_rst.records import Records

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from fepost.errors import InputError
+from fepost.formats.solution_file import write_solution
 from fepost.reading import read, read_with
 from fepost.solution import Mesh, Note, Solution, State
-from fepost.solution_file import write_solution
 from fepost.testing.readers import Example, ReaderContract
 from fepost_plugins.readers.hdf5 import Hdf5
 from support.small_solution import CELLS, NODE_ID, POINTS, STRAIN, STRESS, TEMPERATURE, write_hdf5

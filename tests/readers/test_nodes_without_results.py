@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fepost
-from fepost.status import Status
+from fepost.common.status import Status
 from support.jobs import brick, job_for, uniaxial, warnings_of, write_h5
 
 

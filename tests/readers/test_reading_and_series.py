@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from fepost.errors import FepostWarning, InputError
+from fepost.formats.series import attach_mesh, join_states
 from fepost.reading import expand, find_reader, read
-from fepost.series import attach_mesh, join_states
 from fepost.solution import Mesh, Solution
 from fepost_plugins.readers.hdf5 import Hdf5
 from support.small_solution import CELLS, NODE_ID, POINTS, STRAIN, STRESS, TEMPERATURE, write_hdf5

@@ -3,7 +3,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from fepost.elements.to_nodes import Block, from_cells, from_element_nodes, from_integration_points
+from fepost.formats.elements.to_nodes import Block, from_cells, from_element_nodes, from_integration_points
 
 SQUARE = [(0, 0), (1, 0), (1, 1), (0, 1)]
 SQUARE_MIDS = [(0.5, 0), (1, 0.5), (0.5, 1), (0, 0.5)]

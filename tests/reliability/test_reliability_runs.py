@@ -9,8 +9,8 @@ from scipy.stats import norm
 
 import fepost
 import fepost_samples
+from fepost.common.resources import Resources
 from fepost.material.posterior import Posterior
-from fepost.pipeline.executors import Resources
 from fepost.reliability import records
 from fepost.reliability.running import run_reliability
 from support.jobs import command, job_for, warnings_of, write_h5, write_job

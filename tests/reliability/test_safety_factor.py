@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import fepost
+from fepost.formats.solution_file import write_solution
 from fepost.solution import Mesh, Solution
-from fepost.solution_file import write_solution
 from support.jobs import brick, command, job_for, uniaxial, warnings_of, write_h5, write_job
 from support.scatter import basquin_job, ln_life, peak_for
 

@@ -7,11 +7,11 @@ import pytest
 from report_parts import HOSTILE, Page, run_block
 
 import fepost
+from fepost.common.progress import SILENT
+from fepost.common.sections import Figure, Section, Table
 from fepost.job import load_job
-from fepost.pipeline.study import checksum, prepare
-from fepost.progress import SILENT
+from fepost.preparation.study import checksum, prepare
 from fepost.running import present
-from fepost.sections import Figure, Section, Table
 from support.jobs import STEEL, job_for, strain_life, uniaxial, warnings_of, write_h5
 
 

@@ -14,7 +14,7 @@ from scipy.spatial.transform import Rotation
 
 import fepost
 from fepost.job import load_job
-from fepost.pipeline.study import prepare
+from fepost.preparation.study import prepare
 from fepost.report.goodman import distinct_dots, limits_of
 from fepost.solution import Mesh
 from fepost.viewing import shots

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from fepost.errors import InputError
-from fepost.text.decoding import decode_head, open_text, read_blocks, read_text
+from fepost.formats.text.decoding import decode_head, open_text, read_blocks, read_text
 
 CHINESE = ["叶片", "转速", "状态", "榫头", "轮盘 GH4169", "温度℃", "盘", "A区", "一级涡轮叶片", "时"]
 WESTERN = ["°C", "é", "température (°C)", "Größe", "créé", "µm", "N/mm²", "TENSÃO", "rotação", "“a”", "Düse"]

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from fepost.errors import InputError
-from fepost.text import cells
-from fepost.text.numbers import Rows, RowStore, Text, scan
+from fepost.formats.text import cells
+from fepost.formats.text.numbers import Rows, RowStore, Text, scan
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 import pytest
 
 from fepost.errors import InputError
-from fepost.text.toml import read_toml
+from fepost.formats.text.toml import read_toml
 
 
 @pytest.fixture

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from fepost.errors import InputError
-from fepost.text import cells
-from fepost.text.table import read_table
+from fepost.formats.text import cells
+from fepost.formats.text.table import read_table
 
 
 @pytest.fixture

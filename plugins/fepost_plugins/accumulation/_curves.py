@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from fepost.jit import inline, kernel
 from fepost.solution import Array
+from fepost.toolkit import inline, kernel
 from fepost_plugins.accumulation._jumps import FAILED, repeater
 from fepost_plugins.accumulation._ordered import Course
 from fepost_plugins.accumulation._table import Table

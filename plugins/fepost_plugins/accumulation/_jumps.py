@@ -12,7 +12,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from fepost.jit import inline
+from fepost.toolkit import inline
 
 FAILED = -1.0
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fepost.jit import kernel
 from fepost.solution import Array
+from fepost.toolkit import kernel
 from fepost_plugins.accumulation._ordered import Course
 from fepost_plugins.accumulation._table import Table
 

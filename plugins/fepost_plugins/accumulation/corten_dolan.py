@@ -1,7 +1,7 @@
 import numpy as np
 from pydantic import Field
 
-from fepost import schema
+from fepost.toolkit import Settings
 from fepost_plugins.accumulation._ordered import THESIS, Course, OrderedRule
 from fepost_plugins.accumulation._sums import follow_sum
 from fepost_plugins.accumulation._table import Table
@@ -12,7 +12,7 @@ class CortenDolan(OrderedRule):
 
     citation = f"Corten and Dolan, as given in {THESIS}"
 
-    class Options(schema.Options):
+    class Options(Settings):
         exponent: float = Field(5.8, gt=0, le=30, description="d; 4.8 for high-strength steel")
 
     def follow(self, table: Table) -> Course:

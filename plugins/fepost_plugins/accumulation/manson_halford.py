@@ -3,8 +3,8 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from fepost import schema
 from fepost.solution import Array
+from fepost.toolkit import Settings
 from fepost_plugins.accumulation._curves import USED, follow_curves
 from fepost_plugins.accumulation._ordered import Course, OrderedRule
 from fepost_plugins.accumulation._sums import in_flown, in_planned, passes_until
@@ -16,7 +16,7 @@ class MansonHalford(OrderedRule):
 
     citation = "Manson and Halford, Int. J. Fracture 17 (1981)"
 
-    class Options(schema.Options):
+    class Options(Settings):
         form: Literal["damage-curve", "double-linear"] = Field("damage-curve", description="which of the two rules")
 
     def follow(self, table: Table) -> Course:

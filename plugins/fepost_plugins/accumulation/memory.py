@@ -1,6 +1,6 @@
 from pydantic import Field
 
-from fepost import schema
+from fepost.toolkit import Settings
 from fepost_plugins.accumulation._curves import FADING, follow_curves
 from fepost_plugins.accumulation._ordered import THESIS, Course, OrderedRule
 from fepost_plugins.accumulation._table import Table
@@ -11,7 +11,7 @@ class Memory(OrderedRule):
 
     citation = THESIS
 
-    class Options(schema.Options):
+    class Options(Settings):
         exponent: float = Field(-5.78, ge=-20, le=0, description="δ; 0 gives Miner's rule")
 
     def follow(self, table: Table) -> Course:

@@ -1,10 +1,9 @@
 import numpy as np
 from pydantic import Field
 
-from fepost import schema
 from fepost.interfaces.coupling import CombinedCycle, Coupling
-from fepost.material import Constants
 from fepost.solution import Array
+from fepost.toolkit import Constants, Settings
 from fepost_plugins.coupling._guards import LI_2022, decades, guarded, stress_ratio
 
 
@@ -18,7 +17,7 @@ class Li(Coupling):
     citation = LI_2022
     constants = ("vibration_threshold", "vibration_credit_decay")
 
-    class Options(schema.Options):
+    class Options(Settings):
         exponent: float = Field(1.6, gt=0, le=10, description="γ; 1.6 was fitted to titanium alloys")
 
     def damage(self, cycle: CombinedCycle, constants: Constants) -> tuple[Array, Array]:

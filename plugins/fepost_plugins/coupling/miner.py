@@ -1,8 +1,8 @@
 import numpy as np
 
 from fepost.interfaces.coupling import CombinedCycle, Coupling
-from fepost.material import Constants
 from fepost.solution import Array
+from fepost.toolkit import Constants
 
 
 class Miner(Coupling):

@@ -1,8 +1,8 @@
 import numpy as np
 
 from fepost.interfaces.coupling import CombinedCycle, Coupling
-from fepost.material import Constants
 from fepost.solution import Array
+from fepost.toolkit import Constants
 from fepost_plugins.coupling._guards import LI_2022, decades, guarded
 
 

@@ -1,12 +1,24 @@
+from typing import Literal
+
 from pydantic import Field
 
-from fepost.counting.cycles import Cycles
-from fepost.material import Constants, Material
 from fepost.solution import Array
-from fepost_plugins.life._curves import STRESS_LIFE, THESIS, life_on_line
-from fepost_plugins.life._mean_stress import RULE_CONSTANT, Rule, reversed_amplitude, unless_broken
-from fepost_plugins.life._sn_table import beyond_table, tabulated_life
-from fepost_plugins.life._thinning import NormalStressModel
+from fepost.toolkit import (
+    MEAN_STRESS_CONSTANTS,
+    STRESS_LIFE,
+    Constants,
+    Cycles,
+    Material,
+    NormalStressModel,
+    beyond_table,
+    life_on_line,
+    reversed_amplitude,
+    tabulated_life,
+    unless_broken,
+)
+from fepost_plugins.life._sources import THESIS
+
+Rule = Literal["none", "goodman", "gerber", "soderberg", "morrow", "kwofie", "swt", "walker"]
 
 
 class Basquin(NormalStressModel):
@@ -26,7 +38,7 @@ class Basquin(NormalStressModel):
         curve: tuple[str, ...] = self.constants
         if material.has("sn_curve"):
             curve = ("sn_curve", "surface_factor") if material.has("surface_factor") else ("sn_curve",)
-        of_rule = RULE_CONSTANT.get(self.options.mean_stress), self._strength(material)
+        of_rule = MEAN_STRESS_CONSTANTS.get(self.options.mean_stress), self._strength(material)
         return tuple(dict.fromkeys(name for name in (*curve, *of_rule) if name))
 
     def _strength(self, material: Material | Constants) -> str | None:

@@ -2,13 +2,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from fepost.counting.cycles import Cycles
-from fepost.material import Constants
-from fepost.material.glossary import Quantity
 from fepost.solution import Array
-from fepost_plugins.life._curves import THESIS, life_above_threshold
-from fepost_plugins.life._mean_stress import walker_product
-from fepost_plugins.life._thinning import NormalStressModel
+from fepost.toolkit import Constants, Cycles, NormalStressModel, Quantity, walker_product
+from fepost_plugins.life._forms import life_above_threshold
+from fepost_plugins.life._sources import THESIS
 
 
 class EquivalentStrain(NormalStressModel):

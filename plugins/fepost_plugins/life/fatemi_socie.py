@@ -3,19 +3,20 @@ from typing import Any, ClassVar
 import numpy as np
 from pydantic import Field
 
-from fepost.counting.cycles import Cycles
 from fepost.interfaces.life import LifeModel
-from fepost.material import Constants, Derivation, Material
 from fepost.solution import Array
-from fepost_plugins.life._curves import (
-    MATCHING_INPUTS,
+from fepost.toolkit import (
     SHEAR_STRAIN_LIFE,
-    THESIS,
+    Constants,
+    Cycles,
+    Derivation,
+    Material,
     life_on,
-    matching_point,
     shear_strain_curve,
+    unless_broken,
 )
-from fepost_plugins.life._mean_stress import unless_broken
+from fepost_plugins.life._matching import MATCHING_INPUTS, matching_point
+from fepost_plugins.life._sources import THESIS
 
 
 def matched_k(yield_strength: Any, *constants: Any) -> Any:

@@ -3,13 +3,9 @@ from typing import Any, ClassVar
 import numpy as np
 from pydantic import Field
 
-from fepost.counting.cycles import Cycles
-from fepost.material import Constants, Derivation, Material
-from fepost.material.glossary import Quantity
 from fepost.solution import Array
-from fepost_plugins.life._curves import life_above_threshold
-from fepost_plugins.life._mean_stress import swt_stress
-from fepost_plugins.life._thinning import NormalStressModel
+from fepost.toolkit import Constants, Cycles, Derivation, Material, NormalStressModel, Quantity, reversed_amplitude
+from fepost_plugins.life._forms import life_above_threshold
 
 _SCATTER = ("fcil_log_coefficient_sd", "fcil_threshold_sd")
 _TENSILE_TEST = ("youngs_modulus", "true_fracture_strength", "true_fracture_ductility", "monotonic_hardening_exponent")
@@ -84,7 +80,7 @@ class Fcil(NormalStressModel):
         return self.constants if self._median else (*self.constants, *_SCATTER)
 
     def parameter(self, cycles: Cycles, constants: Constants) -> Array:
-        return swt_stress(cycles)
+        return reversed_amplitude("swt", cycles, constants)
 
     def life(self, cycles: Cycles, constants: Constants) -> Array:
         stress = self.parameter(cycles, constants)

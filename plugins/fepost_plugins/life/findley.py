@@ -3,14 +3,23 @@ from typing import Any, ClassVar
 import numpy as np
 from pydantic import Field
 
-from fepost.counting.critical import Choice, Planes
-from fepost.counting.cycles import Cycles
 from fepost.interfaces.life import LifeModel
-from fepost.material import Constants, Derivation, Material
-from fepost.material.glossary import Quantity
 from fepost.solution import Array
-from fepost_plugins.life._curves import MATCHING_REVERSALS, SHEAR_STRESS_LIFE, STRESS_LIFE, THESIS, life_on_line
-from fepost_plugins.life._planes import greatest_parameter
+from fepost.toolkit import (
+    SHEAR_STRESS_LIFE,
+    STRESS_LIFE,
+    Choice,
+    Constants,
+    Cycles,
+    Derivation,
+    Material,
+    Planes,
+    Quantity,
+    greatest_parameter,
+    life_on_line,
+)
+from fepost_plugins.life._matching import MATCHING_REVERSALS
+from fepost_plugins.life._sources import THESIS
 
 
 def matched_k(strength: Any, b: Any, shear_strength: Any, shear_b: Any) -> Any:

@@ -1,15 +1,22 @@
 import numpy as np
 
-from fepost.counting.critical import Choice, Planes
-from fepost.counting.cycles import Cycles
 from fepost.interfaces.life import LifeModel
-from fepost.material import Constants
-from fepost.mechanics.fields import dyads, per_row
-from fepost.mechanics.spans import weighted_extremes
 from fepost.solution import Array
-from fepost_plugins.life._curves import STRAIN_LIFE, THESIS, life_on, strain_curve
-from fepost_plugins.life._mean_stress import unless_broken
-from fepost_plugins.life._planes import greatest_parameter
+from fepost.toolkit import (
+    STRAIN_LIFE,
+    Choice,
+    Constants,
+    Curve,
+    Cycles,
+    Planes,
+    dyads,
+    greatest_parameter,
+    life_on,
+    per_row,
+    strain_curve,
+    unless_broken,
+)
+from fepost_plugins.life._sources import THESIS
 
 
 def _elastic_amplitudes(cycles: Cycles) -> tuple[Array, Array]:
@@ -19,7 +26,7 @@ def _elastic_amplitudes(cycles: Cycles) -> tuple[Array, Array]:
     compliance = (1 + poisson) / modulus
     weights = dyads(tracks.normal, tracks.normal) * compliance[:, None]
     weights[:, :3] -= (poisson / modulus)[:, None]
-    low, high = weighted_extremes(cycles.history.stress, tracks.node, weights, cycles.offsets, cycles.spans)
+    low, high = cycles.extremes_of(cycles.history.stress, weights)
     shear = 2 * compliance[cycles.track] * cycles.shear_stress_amplitude
     return np.minimum(shear, cycles.shear_strain_amplitude), np.minimum((high - low) / 2, cycles.strain_amplitude)
 
@@ -46,6 +53,6 @@ class InceGlinka(LifeModel):
 
     def life(self, cycles: Cycles, constants: Constants) -> Array:
         elastic, b, plastic, c = strain_curve(constants)
-        curve = (1.5 + 0.5 * constants.poisson_ratio) * elastic, 2 * b, 1.75 * plastic, c
+        curve = Curve((1.5 + 0.5 * constants.poisson_ratio) * elastic, 2 * b, 1.75 * plastic, c)
         life = life_on(curve, self.parameter(cycles, constants))
         return unless_broken(life, cycles, constants.fatigue_strength_coefficient)

@@ -3,21 +3,12 @@ from typing import Any, ClassVar
 import numpy as np
 from pydantic import Field
 
-from fepost.counting.cycles import Cycles
 from fepost.interfaces.life import LifeModel
-from fepost.material import Constants, Derivation, Material
-from fepost.material.glossary import Quantity
 from fepost.solution import Array
-from fepost_plugins.life._curves import (
-    MATCHING_INPUTS,
-    STRAIN_LIFE,
-    THESIS,
-    Curve,
-    life_on,
-    matching_point,
-    scaled,
-    strain_curve,
-)
+from fepost.toolkit import STRAIN_LIFE, Constants, Curve, Cycles, Derivation, Material, Quantity, life_on, strain_curve
+from fepost_plugins.life._forms import scaled
+from fepost_plugins.life._matching import MATCHING_INPUTS, matching_point
+from fepost_plugins.life._sources import THESIS
 
 
 def matched_s(*constants: Any) -> Any:

@@ -1,15 +1,22 @@
 import numpy as np
 
-from fepost.counting.critical import Choice, Planes
-from fepost.counting.cycles import Cycles
-from fepost.counting.history import History
 from fepost.interfaces.life import LifeModel
-from fepost.material import Constants
-from fepost.mechanics.fields import floats, von_mises
-from fepost.mechanics.spans import greatest_value
 from fepost.solution import Array
-from fepost_plugins.life._curves import LI_2009, STRAIN_LIFE, life_on, scaled, strain_curve
+from fepost.toolkit import (
+    STRAIN_LIFE,
+    Choice,
+    Constants,
+    Cycles,
+    History,
+    Planes,
+    floats,
+    life_on,
+    strain_curve,
+    von_mises,
+)
+from fepost_plugins.life._forms import scaled
 from fepost_plugins.life._planes import greatest_normal_strain
+from fepost_plugins.life._sources import LI_2009
 
 GREATEST_TRIAXIALITY = 10.0  # it has no bound under hydrostatic stress, where any load would fail at once
 
@@ -29,7 +36,7 @@ def _ranked_instants(history: History) -> tuple[Array, Array]:
 def triaxiality(cycles: Cycles) -> Array:
     """FT = trace(σ)/σMises, at each cycle's instant of greatest σMises."""
     ranks, factors = _ranked_instants(cycles.history)
-    return factors[cycles.node, greatest_value(ranks, cycles.tracks.node, cycles.offsets, cycles.spans).astype(np.intp)]
+    return factors[cycles.node, cycles.greatest_of(ranks).astype(np.intp)]
 
 
 class LiZhang(LifeModel):

@@ -1,20 +1,21 @@
 import numpy as np
 
-from fepost.counting.critical import Choice, Planes
-from fepost.counting.cycles import Cycles
 from fepost.interfaces.life import LifeModel
-from fepost.material import Constants
 from fepost.solution import Array
-from fepost_plugins.life._curves import (
+from fepost.toolkit import (
     SHEAR_STRAIN_LIFE,
     STRAIN_LIFE,
-    THESIS,
+    Choice,
+    Constants,
+    Cycles,
+    Planes,
     life_on,
+    more_damaging,
     shear_work_curve,
     tensile_work_curve,
+    unless_broken,
 )
-from fepost_plugins.life._mean_stress import unless_broken
-from fepost_plugins.life._planes import more_damaging, seeks_damage
+from fepost_plugins.life._sources import THESIS
 
 
 def _normal_work(cycles: Cycles) -> Array:
@@ -61,5 +62,5 @@ class Liu(LifeModel):
             left_side = np.minimum(self.parameter(largest, largest.constants), 1e100)
             return work * (1 + 1e-4 * left_side / np.maximum(left_side + 4 * work, 1e-300))
 
-        score = None if seeks_damage(self) else own_work
+        score = None if self.seeks_damage else own_work
         return more_damaging(planes, planes.search("shear-strain", score), planes.search("normal-strain", score))

@@ -1,8 +1,7 @@
-from fepost.counting.cycles import Cycles
 from fepost.interfaces.life import UniaxialModel
-from fepost.material import Constants
 from fepost.solution import Array
-from fepost_plugins.life._curves import STRAIN_LIFE, THESIS, life_on, strain_curve
+from fepost.toolkit import STRAIN_LIFE, Constants, Cycles, life_on, strain_curve
+from fepost_plugins.life._sources import THESIS
 
 
 class MansonCoffin(UniaxialModel):

@@ -1,10 +1,9 @@
 import numpy as np
 
-from fepost.counting.cycles import Cycles
 from fepost.interfaces.life import LifeModel
-from fepost.material import Constants
 from fepost.solution import Array
-from fepost_plugins.life._curves import SHEAR_STRESS_LIFE, THESIS, life_on_line
+from fepost.toolkit import SHEAR_STRESS_LIFE, Constants, Cycles, life_on_line
+from fepost_plugins.life._sources import THESIS
 
 
 class Mcdiarmid(LifeModel):

@@ -2,21 +2,22 @@ from typing import Any
 
 import numpy as np
 
-from fepost.counting.critical import Choice, Planes
-from fepost.counting.cycles import Cycles
 from fepost.interfaces.life import LifeModel
-from fepost.material import Constants
 from fepost.solution import Array
-from fepost_plugins.life._curves import (
+from fepost.toolkit import (
     SHEAR_STRAIN_LIFE,
     STRAIN_LIFE,
-    THESIS,
+    Choice,
+    Constants,
+    Cycles,
+    Planes,
     life_on,
     shear_work_curve,
     tensile_work_curve,
+    unless_broken,
     value_at,
 )
-from fepost_plugins.life._mean_stress import unless_broken
+from fepost_plugins.life._sources import THESIS
 
 MODE_REVERSALS = 2e5
 ABOUT_EQUAL = 0.1
@@ -78,7 +79,7 @@ class Mecp(LifeModel):
         curves = tensile_work_curve(constants), shear_work_curve(constants)
         limit = value_at(curves[0], MODE_REVERSALS) / value_at(curves[1], MODE_REVERSALS)
         by_shear = fails_by_shear(work[0], work[1], work[2], work[3], limit)
-        if self.options.plane == "max-damage":
+        if self.seeks_damage:
             candidates = [planes.search(signal) for signal in ("shear-strain", "normal-strain")]
         a, b = candidates
         return [a.take(by_shear[a.tracks.node]), b.take(~by_shear[b.tracks.node])]

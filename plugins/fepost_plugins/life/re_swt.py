@@ -1,6 +1,5 @@
-from fepost.counting.cycles import Cycles
-from fepost.material import Constants
 from fepost.solution import Array
+from fepost.toolkit import Constants, Cycles
 from fepost_plugins.life.mecp import Mecp, shear_work, tensile_work
 
 

@@ -1,12 +1,10 @@
 import numpy as np
 
-from fepost.counting.critical import Choice, Planes
-from fepost.counting.cycles import Cycles
 from fepost.interfaces.life import LifeModel
-from fepost.material import Constants
 from fepost.solution import Array
-from fepost_plugins.life._curves import LI_2009, STRAIN_LIFE, life_on, strain_curve
+from fepost.toolkit import STRAIN_LIFE, Choice, Constants, Cycles, Planes, life_on, strain_curve
 from fepost_plugins.life._planes import greatest_normal_strain
+from fepost_plugins.life._sources import LI_2009
 
 
 class ShangWang(LifeModel):

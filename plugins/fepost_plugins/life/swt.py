@@ -1,9 +1,6 @@
-from fepost.counting.cycles import Cycles
-from fepost.material import Constants
 from fepost.solution import Array
-from fepost_plugins.life._curves import STRAIN_LIFE, THESIS, life_on, tensile_work_curve
-from fepost_plugins.life._mean_stress import unless_broken
-from fepost_plugins.life._thinning import NormalStressModel
+from fepost.toolkit import STRAIN_LIFE, Constants, Cycles, NormalStressModel, life_on, tensile_work_curve, unless_broken
+from fepost_plugins.life._sources import THESIS
 
 
 class Swt(NormalStressModel):

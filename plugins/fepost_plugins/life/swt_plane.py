@@ -1,5 +1,5 @@
 from fepost.interfaces.life import LifeModel
-from fepost_plugins.life._curves import THESIS
+from fepost_plugins.life._sources import THESIS
 from fepost_plugins.life.swt import Swt
 
 

@@ -3,13 +3,10 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from fepost.counting.cycles import Cycles
 from fepost.errors import InputError
 from fepost.interfaces.life import LifeModel
-from fepost.material import Constants, Material
-from fepost.mechanics.curves import cycles_to_failure
-from fepost.mechanics.fields import dyads, floats, principal_axes
 from fepost.solution import Array
+from fepost.toolkit import Constants, Curve, Cycles, Material, dyads, floats, life_on, principal_axes
 
 _OPTIONAL_TERMS = ("energy_curvature", "energy_second_coefficient", "energy_second_exponent")
 _TWICE_THE_SHEARS = np.array([1.0, 1, 1, 2, 2, 2])
@@ -27,7 +24,7 @@ def _life_on_curve(energy: Array, c: Constants) -> Array:
     curvature, second, exponent = (getattr(c, name) if c.has(name) else 0.0 for name in _OPTIONAL_TERMS)
     first, slope = c.energy_coefficient, c.energy_exponent
     if np.any(second):
-        return cycles_to_failure(energy, first * 0.5**slope, slope, second * 0.5**exponent, exponent)
+        return life_on(Curve(first * 0.5**slope, slope, second * 0.5**exponent, exponent), energy)
     # The root of lg(w/A) = β·x + κ·x² on the falling branch, in the form that holds for κ = 0 too.
     height = np.log10(np.maximum(energy, 1e-300) / first)
     root = slope**2 + 4 * curvature * height

@@ -1,11 +1,8 @@
 import numpy as np
 
-from fepost.counting.cycles import Cycles
-from fepost.material import Constants
 from fepost.solution import Array
-from fepost_plugins.life._curves import STRAIN_LIFE, THESIS, life_on, strain_curve
-from fepost_plugins.life._mean_stress import unless_broken
-from fepost_plugins.life._thinning import NormalStressModel
+from fepost.toolkit import STRAIN_LIFE, Constants, Cycles, NormalStressModel, life_on, strain_curve, unless_broken
+from fepost_plugins.life._sources import THESIS
 
 LEAST_STRESS = 0.1  # of the amplitude that the curve pairs with the strain
 

@@ -1,6 +1,5 @@
-from fepost.counting.cycles import Cycles
-from fepost.material import Constants
-from fepost_plugins.life._curves import THESIS, Curve, strain_curve
+from fepost.toolkit import Constants, Curve, Cycles, strain_curve
+from fepost_plugins.life._sources import THESIS
 from fepost_plugins.life.kandil_brown_miller import KandilBrownMiller
 
 

@@ -1,9 +1,8 @@
 from collections.abc import Sequence
 
-from fepost.counting.history import History
 from fepost.interfaces.plasticity import Plasticity, with_elastic_strain
-from fepost.material import Material
 from fepost.solution import Array
+from fepost.toolkit import History, Material
 
 
 class NoPlasticity(Plasticity):

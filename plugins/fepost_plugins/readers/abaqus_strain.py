@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 from pydantic import Field
 
-from fepost.schema import Options
 from fepost.solution import Array, Note, Solution
+from fepost.toolkit import Settings
 
 STRAINS = ("E", "LE", "EE", "PE", "CE", "IE", "THE")
 """The tensors that `with_strain` uses. It also takes the scalar PEEQ."""
@@ -25,7 +25,7 @@ _LEAST_POISSON_RATIO = 0.2
 _EXPORT = "Export EE and PE as well, or THE"
 
 
-class StrainOptions(Options):
+class StrainOptions(Settings):
     no_thermal_strain: bool = Field(False, description="true to state that E or LE holds no thermal strain")
 
 

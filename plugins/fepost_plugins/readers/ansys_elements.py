@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fepost.errors import InputError
-from fepost.series import rows_of
 from fepost.solution import Array, Mesh, Note
+from fepost.toolkit import rows_of
 
 MAX_NODES = 20
 

@@ -10,18 +10,16 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from pydantic import Field, field_validator
 
-from fepost import schema
 from fepost.errors import InputError, suggest
 from fepost.interfaces.reader import Reader
 from fepost.solution import COMPONENTS, Array, Mesh, Note, Solution, State
-from fepost.text.decoding import decode_head
-from fepost.text.layout import find_layout
-from fepost.text.nodal import STRAIN_PARTS, matching_rows, node_numbers
-from fepost_plugins.readers.csv_table import fields
+from fepost.toolkit import Settings, decode_head, find_layout
+from fepost_plugins.readers.csv_table import quantities
 from fepost_plugins.readers.csv_table.names import DIRECTIONS, STATE_COLUMNS, Meaning, meaning_of
+from fepost_plugins.readers.nodal_tables import STRAIN_PARTS, matching_rows, node_numbers
 
 if TYPE_CHECKING:
-    from fepost.text.table import Table
+    from fepost.toolkit import Table
 
 _NUMBERING = re.compile(r"(node|element) number|knotennummer|节点编号", re.IGNORECASE)
 _DIRECTION_IN_NAME = re.compile(r"(?<![a-z])(?:s|e|epel|eppl|epto)?([xyz]{1,2})(?![a-z])")
@@ -29,7 +27,7 @@ _EXPORT = "Export Normal Stress in X, Y and Z and Shear Stress in XY, YZ and XZ"
 _NAME_THEM = 'List the six files in `path`, and say what each is: components = ["xx", "yy", "zz", "xy", "yz", "xz"].'
 
 
-class WorkbenchOptions(schema.Options):
+class WorkbenchOptions(Settings):
     components: list[str] | None = Field(
         None, description="the direction of each file in `path`; the list starts again for strain and further states"
     )
@@ -67,7 +65,7 @@ def _is_users_own(name: str) -> bool:
 
 
 def _open(path: Path) -> tuple[Array, "Table"]:
-    from fepost.text.table import read_table
+    from fepost.toolkit import read_table
 
     table = read_table(path, may_group=False)
     node = next((name for name in table.names if meaning_of(name).quantity == "node"), None)
@@ -106,10 +104,10 @@ def _refuse_contradictions(assigned: list[_Column], components: list[str]) -> No
         )
 
 
-def _field(columns: list[_Column]) -> fields.Field:
+def _field(columns: list[_Column]) -> quantities.Field:
     first = columns[0]
     for column in columns:
-        if fields.plain_unit(column.unit) != fields.plain_unit(first.unit):
+        if quantities.plain_unit(column.unit) != quantities.plain_unit(first.unit):
             raise InputError(f"{column.path} is in {column.unit}, but {first.path} is in {first.unit}. Use one unit.")
 
     def load() -> Array:
@@ -117,7 +115,7 @@ def _field(columns: list[_Column]) -> fields.Field:
         columns.clear()
         return values[0] if first.meaning.quantity == "position" else values
 
-    return fields.Field(first.meaning, first.unit, f"'{first.name}' in {first.path}", load)
+    return quantities.Field(first.meaning, first.unit, f"'{first.name}' in {first.path}", load)
 
 
 class AnsysWorkbench(Reader):
@@ -155,7 +153,7 @@ class AnsysWorkbench(Reader):
                     f"such as {series[0].path}. Export each result in every state."
                 )
         states = [State(column.path.name) for column in stresses[0]]
-        solution = fields.assemble(
+        solution = quantities.assemble(
             paths[0],
             node_id,
             count,
@@ -194,7 +192,7 @@ class AnsysWorkbench(Reader):
                 if needs_direction:
                     assigned.append(column._replace(values=np.empty(0)))
             if table.unfinished:
-                notes.append(fields.unfinished_note(path))
+                notes.append(quantities.unfinished_note(path))
         if assigned:
             _refuse_contradictions(assigned, components)
         return node_id, dict(columns), notes

@@ -14,9 +14,8 @@ import numpy as np
 
 from fepost.errors import InputError
 from fepost.interfaces.reader import Reader
-from fepost.series import rows_of
 from fepost.solution import Array, Mesh, Note, Solution, State
-from fepost.text.decoding import decode_head
+from fepost.toolkit import decode_head, rows_of
 from fepost_plugins.readers.calculix_frd_blocks import ELEMENTS, GZIP, Increment, Records, read_records
 from fepost_plugins.readers.total_strain import with_total_strain
 

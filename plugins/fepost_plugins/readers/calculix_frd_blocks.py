@@ -10,7 +10,7 @@ import numpy as np
 
 from fepost.errors import InputError
 from fepost.solution import Array
-from fepost.text.decoding import read_blocks
+from fepost.toolkit import read_blocks
 
 GZIP = b"\x1f\x8b"
 

@@ -16,9 +16,9 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from fepost.elements.midside import EDGES
 from fepost.errors import InputError
 from fepost.solution import Array
+from fepost.toolkit import EDGES
 
 CORNERS = {"vertex": 1, "line": 2, "triangle": 3, "quad": 4, "tetra": 4, "pyramid": 5, "wedge": 6, "hexahedron": 8}
 

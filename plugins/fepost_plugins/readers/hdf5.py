@@ -11,9 +11,7 @@ import numpy as np
 from fepost.errors import InputError, suggest
 from fepost.interfaces.reader import Reader
 from fepost.solution import Array, Mesh, Note, Solution, State
-from fepost.solution_file import FORMAT, UNSTATED
-from fepost.stored_field import StoredField
-from fepost.units import TO_CELSIUS, system_name
+from fepost.toolkit import StoredField, system_name
 from fepost_plugins.readers.grid import CORNERS
 from fepost_plugins.readers.hdf5_items import array, text, top_level_names, written
 
@@ -21,6 +19,9 @@ ITEMS = {
     "/": {"mesh", "stress", "strain", "temperature", "interpolated", "states"},
     "mesh": {"node_id", "points", "cells", "sets", "instances", "element_id", "element_type"},
 }
+
+FORMAT = 1  # the newest that this reader knows
+_TEMPERATURE_UNITS = ("C", "K", "F")
 
 
 class Hdf5(Reader):
@@ -153,9 +154,9 @@ def _temperature_unit(file: Any, path: Path) -> str | None:
     if "temperature" not in file:
         return None
     unit = text(file["temperature"].attrs.get("unit", "C"))
-    if unit not in (*TO_CELSIUS, UNSTATED):
-        raise InputError(f"{path}: unknown unit '{unit}' of temperature. {suggest(unit, TO_CELSIUS)}")
-    return None if unit == UNSTATED else unit
+    if unit not in (*_TEMPERATURE_UNITS, "unstated"):
+        raise InputError(f"{path}: unknown unit '{unit}' of temperature. {suggest(unit, _TEMPERATURE_UNITS)}")
+    return None if unit == "unstated" else unit
 
 
 def _notes(file: Any, path: Path) -> list[Note]:

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from fepost.errors import InputError
-from fepost.reading import is_hdf5
 from fepost.solution import Array
+from fepost.toolkit import is_hdf5
 
 
 def top_level_names(path: Path, head: bytes) -> set[str]:

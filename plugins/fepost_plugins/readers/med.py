@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from fepost import schema
-from fepost.elements.to_nodes import Block, from_element_nodes
 from fepost.errors import InputError, suggest
 from fepost.interfaces.reader import Reader
 from fepost.solution import COMPONENTS, Array, Mesh, Note, Solution, State
+from fepost.toolkit import Block, Settings, from_element_nodes
 from fepost_plugins.readers.grid import body_kinds, dimension, is_plane, upright
 from fepost_plugins.readers.hdf5_items import array, text, top_level_names
 from fepost_plugins.readers.total_strain import with_total_strain
@@ -42,7 +41,7 @@ STRESSES = ("SIGM_NOEU", "SIEF_NOEU", "SIGM_ELNO", "SIEF_ELNO")
 class Med(Reader):
     """Code_Aster results (.rmed, .med), with stress at nodes or element nodes."""
 
-    class Options(schema.Options):
+    class Options(Settings):
         stress_field: str | None = Field(None, description="the stress field, where the file holds several results")
 
     @classmethod

@@ -10,12 +10,10 @@ import numpy as np
 from pydantic import Field as Option
 from pydantic import field_validator
 
-from fepost import schema
-from fepost.elements.to_nodes import Block, from_cells
 from fepost.errors import InputError, suggest
 from fepost.interfaces.reader import Reader
-from fepost.series import join_states
 from fepost.solution import COMPONENTS, Array, Mesh, Note, Solution, State
+from fepost.toolkit import Block, Settings, from_cells, join_states
 from fepost_plugins.readers import meshio_tensors
 from fepost_plugins.readers.grid import Field, Grid, body_kinds, is_plane, read_vtk, upright
 from fepost_plugins.readers.meshio_xdmf import heavy_files, read_xdmf
@@ -38,7 +36,7 @@ class MeshioFiles(Reader):
 
     fallback = True
 
-    class Options(schema.Options):
+    class Options(Settings):
         stress_field: str | None = Option(None, description="the stress array, or what its scalars' names start with")
         strain_field: str | None = Option(None, description='the mechanical strain, likewise; "" for none')
         temperature_field: str | None = Option(None, description='the temperature array; "" for none')

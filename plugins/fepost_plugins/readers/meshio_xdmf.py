@@ -9,7 +9,7 @@ import numpy as np
 
 from fepost.errors import InputError
 from fepost.solution import Array
-from fepost.text.decoding import read_text
+from fepost.toolkit import read_text
 from fepost_plugins.readers.grid import Grid
 
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.elements.to_nodes import Block, from_cells, from_integration_points
 from fepost.errors import InputError
 from fepost.interfaces.reader import Reader
 from fepost.solution import Array, Mesh, Note, Solution, State
+from fepost.toolkit import Block, from_cells, from_integration_points
 from fepost_plugins.readers.abaqus_strain import COMPONENTS, STRAINS, StrainOptions, with_strain
 from fepost_plugins.readers.grid import Field, Grid, body_kinds, dimension, is_plane, read_vtk
 

@@ -7,13 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from fepost.elements.midside import EDGES
-from fepost.elements.to_nodes import Block, from_cells, from_element_nodes, from_integration_points
 from fepost.errors import InputError
 from fepost.interfaces.reader import Reader
-from fepost.series import rows_of
 from fepost.solution import Array, Mesh, Note, Solution, State
-from fepost.units import SYSTEMS
+from fepost.toolkit import EDGES, SYSTEMS, Block, from_cells, from_element_nodes, from_integration_points, rows_of
 from fepost_plugins.readers.abaqus_strain import STRAINS, StrainOptions, with_strain
 from fepost_plugins.readers.grid import CORNERS, dimension
 from fepost_plugins.readers.hdf5_items import array, text, top_level_names

@@ -7,10 +7,10 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from fepost import schema
 from fepost.errors import InputError
 from fepost.interfaces.writer import Writer
 from fepost.solution import Array, Mesh
+from fepost.toolkit import Settings
 from fepost_plugins.writers._columns import scalar_columns
 
 # meshio's name for each format that keeps nodal fields, and its file ending.
@@ -23,7 +23,7 @@ _QUADRATIC = {"line3", "triangle6", "quad8", "quad9", "tetra10", "hexahedron20",
 class MeshioWriter(Writer):
     """life.vtk (legacy VTK), life.msh (Gmsh) or life.xdmf, through meshio."""
 
-    class Options(schema.Options):
+    class Options(Settings):
         formats: list[Literal["vtk", "gmsh", "xdmf"]] = Field(["vtk"], description="any of vtk, gmsh and xdmf")
 
     @property

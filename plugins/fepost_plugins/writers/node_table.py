@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from fepost.interfaces.writer import Writer
-from fepost.results.table import write_csv
 from fepost.solution import Array, Mesh
+from fepost.toolkit import write_csv
 from fepost_plugins.writers._columns import scalar_columns
 
 ENDLESS = 1e30  # solvers can't read "inf"

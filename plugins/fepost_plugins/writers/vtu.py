@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.elements.grid import dimension, vtk_grid
 from fepost.interfaces.writer import Writer
 from fepost.solution import Array, Mesh
+from fepost.toolkit import dimension, vtk_grid
 
 COMPRESSED_UP_TO = 200_000  # nodes; on a larger mesh, compressing would take longer than the analysis
 

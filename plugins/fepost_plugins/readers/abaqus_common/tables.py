@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost.elements import to_nodes
 from fepost.errors import InputError
 from fepost.solution import Array, Note
+from fepost.toolkit import AVERAGED, Block, average, from_cells, from_element_nodes, from_integration_points
 from fepost_plugins.readers.abaqus_common.elements import ALL, PLANE_STRESS
 from fepost_plugins.readers.abaqus_common.mesh import LARGEST_LABEL, SHIFT, MeshIndex
 from fepost_plugins.readers.abaqus_strain import COMPONENTS
@@ -201,7 +201,7 @@ def reduce(table: Table, index: MeshIndex | None) -> Piece | None:
         notes.append(Note(_SHELLS, warning=False))
     else:
         nodes, rows = np.unique(within, return_inverse=True)
-        keys, values = nodes << SHIFT, to_nodes.average([(rows, values)], len(nodes))
+        keys, values = nodes << SHIFT, average([(rows, values)], len(nodes))
         notes.append(Note(_AVERAGED, warning=False))
     return Piece(keys, values, given, needed, bool(index) or table.position <= Position.ELEMENT_NODE, notes)
 
@@ -219,10 +219,10 @@ def _by_element(table: Table, labels: Array, within: Array | None, values: Array
             "Export one frame and one instance at a time, with the report's header."
         )
     keys, rows = np.unique(keys, return_inverse=True)
-    return keys, to_nodes.average([(rows, values)], len(keys))
+    return keys, average([(rows, values)], len(keys))
 
 
-def _blocks(table: Table, index: MeshIndex, keys: Array, values: Array) -> list[tuple[to_nodes.Block, Array]]:
+def _blocks(table: Table, index: MeshIndex, keys: Array, values: Array) -> list[tuple[Block, Array]]:
     """Blocks of like elements, each with its elements' labels."""
     starts = _run_starts(keys >> SHIFT)
     labels, counts = keys[starts] >> SHIFT, np.diff(starts, append=len(keys))
@@ -248,7 +248,7 @@ def _blocks(table: Table, index: MeshIndex, keys: Array, values: Array) -> list[
                 )
             in_order = table.position == Position.POINT and at.size == len(keys)  # and so needs no copy
             block = values.reshape(*at.shape, *values.shape[1:]) if in_order else values[at]
-            blocks.append((to_nodes.Block(kind, cells, block), labels[chosen]))
+            blocks.append((Block(kind, cells, block), labels[chosen]))
     return blocks
 
 
@@ -257,9 +257,9 @@ def _through_mesh(
 ) -> tuple[Array, Array, list[Note]]:
     found = _blocks(table, index, *_by_element(table, labels, within, values))
     move = {
-        Position.ELEMENT_NODE: to_nodes.from_element_nodes,
-        Position.POINT: to_nodes.from_integration_points,
-        Position.CENTROID: to_nodes.from_cells,
+        Position.ELEMENT_NODE: from_element_nodes,
+        Position.POINT: from_integration_points,
+        Position.CENTROID: from_cells,
     }[table.position]
     # Numbering the places afresh keeps the work in proportion to the region, and each shell element to itself.
     places = [block.cells << SHIFT | (elements[:, None] if shell else 0) for block, elements in found]
@@ -269,5 +269,5 @@ def _through_mesh(
     nodal, note = move(blocks, len(keys))
     scope = "left unaveraged" if shell else "averaged over the elements at each node, within each region"
     if shell or table.group.region:
-        note = replace(note, message=note.message.replace(to_nodes.AVERAGED, scope))
+        note = replace(note, message=note.message.replace(AVERAGED, scope))
     return keys, nodal, [note, *([Note(_SHELLS, warning=False)] if shell else [])]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from fepost.interfaces.reader import Reader
 from fepost.solution import Mesh, Solution
-from fepost.text.decoding import decode_head
+from fepost.toolkit import decode_head
 from fepost_plugins.readers.abaqus_strain import StrainOptions
 
 if TYPE_CHECKING:

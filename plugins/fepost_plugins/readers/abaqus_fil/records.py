@@ -7,11 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from fepost.errors import InputError
-from fepost.jit import kernel
 from fepost.solution import Array
-from fepost.text import kernels
-from fepost.text.decoding import read_blocks
-from fepost.text.numbers import RowStore
+from fepost.toolkit import RowStore, kernel, read_blocks, split_numbers
 
 END_OF_INCREMENT = 2001
 
@@ -155,8 +152,8 @@ def read_ascii(path: Path) -> Records:
     store = RowStore(dtype=np.int64)
     for text in _whole_records(path):
         words, places, reals, sound = _split_items(np.frombuffer(text, np.uint8))
-        values, kinds, *_ = kernels.split(reals, kernels.BLANKS, False)
-        if not sound or len(values) != len(places) or (kinds < kernels.NAN).any():
+        values, _, numeric = split_numbers(reals)
+        if not sound or len(values) != len(places) or not numeric:
             raise _damaged(path)
         words.view(np.float64)[places] = values
         store.append(words)

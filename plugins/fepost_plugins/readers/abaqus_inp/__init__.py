@@ -5,7 +5,7 @@ from pathlib import Path
 
 from fepost.interfaces.reader import Reader
 from fepost.solution import Mesh, Solution
-from fepost.text.decoding import decode_head
+from fepost.toolkit import decode_head
 
 _KEYWORD = re.compile(r"^[ \t]*\*[ \t]*(heading|preprint|part|node|element|include)[ \t]*(,|$)", re.I | re.M)
 

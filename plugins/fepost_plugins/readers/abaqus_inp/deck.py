@@ -9,7 +9,6 @@ import numpy as np
 
 from fepost.errors import InputError
 from fepost.solution import Array, Mesh, Note, Solution
-from fepost.text import kernels
 from fepost_plugins.readers.abaqus_common.elements import element_type
 from fepost_plugins.readers.abaqus_common.mesh import Elements, MeshIndex, Part, build_mesh
 from fepost_plugins.readers.abaqus_inp import geometry
@@ -166,7 +165,7 @@ class Deck:
         rows: list[list[tuple[int, int]]] = []
         for data in keyword.data:
             for start, end in pairwise(data.first.tolist()):
-                cells = [cell for cell in range(start, end) if data.cells.kinds[cell] != kernels.EMPTY]
+                cells = [cell for cell in range(start, end) if not data.cells.is_empty(cell)]
                 references = [self._reference(data, cell) for cell in cells]
                 rows.append([(owners.get(instance or "", -1), label) for instance, label in references if label])
         blocks = []

@@ -9,8 +9,7 @@ import numpy as np
 
 from fepost.errors import InputError
 from fepost.solution import Array
-from fepost.text import kernels
-from fepost.text.cells import Cells, read_cells
+from fepost.toolkit import Cells, read_cells
 from fepost_plugins.readers.abaqus_common.mesh import LARGEST_LABEL
 
 _MOST_INCLUDES = 2000
@@ -34,10 +33,10 @@ class Data:
 
     def filled(self) -> Array:
         """The cells that are not empty."""
-        return self.first[0] + np.flatnonzero(self.cells.kinds[self.first[0] : self.first[-1]] != kernels.EMPTY)
+        return self.first[0] + np.flatnonzero(~self.cells.is_empty(slice(self.first[0], self.first[-1])))
 
     def is_text(self, cells: Array) -> Array:
-        return self.cells.kinds[cells] == kernels.TEXT
+        return self.cells.is_text(cells)
 
     def fault(self, cell: int, problem: str) -> InputError:
         return InputError(f"{self.path}, line {self.cells.line_of(cell)}: '{self.cells.text(cell):.60}' {problem}")
@@ -55,7 +54,7 @@ class Data:
         cells = self.first[:-1, None] + np.array(columns)
         present = cells < self.first[1:, None]
         cells = np.where(present, cells, 0)
-        present &= self.cells.kinds[cells] != kernels.EMPTY
+        present &= ~self.cells.is_empty(cells)
         values = np.where(present, self.cells.values[cells], 0)
         if np.isnan(values).any():
             raise self.fault(int(cells[np.isnan(values)][0]), "is not a number. Write its value in its place.")
@@ -103,7 +102,7 @@ def _lines(path: Path) -> Iterator[Keyword | Data]:
                     yield _keyword(text, path, line)
                 text, line = cells.line_text(row).rstrip(), int(cells.line[row])
             row += 1
-            while row < following and text.endswith(",") and cells.kinds[cells.first[row]] == kernels.TEXT:
+            while row < following and text.endswith(",") and cells.is_text(cells.first[row]):
                 text, row = text + cells.line_text(row).rstrip(), row + 1
             if row < following:
                 if text:

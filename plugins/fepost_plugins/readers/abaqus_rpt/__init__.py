@@ -10,7 +10,7 @@ from pydantic import Field, field_validator
 from fepost.errors import InputError
 from fepost.interfaces.reader import Reader
 from fepost.solution import Mesh, Solution
-from fepost.text.decoding import decode_head
+from fepost.toolkit import decode_head
 from fepost_plugins.readers.abaqus_strain import COMPONENTS, StrainOptions
 
 EXPORT = "In Abaqus/CAE use Report > Field Output, with the position Unique Nodal and every component of S ticked."

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from fepost.errors import InputError
 from fepost.solution import Array, Note, State
-from fepost.text.numbers import RowStore
+from fepost.toolkit import RowStore
 from fepost_plugins.readers.abaqus_common.frames import SCALARS, TENSORS, Frames
 from fepost_plugins.readers.abaqus_common.tables import Group, Position, Table
 

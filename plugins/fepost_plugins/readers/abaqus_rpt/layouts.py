@@ -10,8 +10,7 @@ import numpy as np
 
 from fepost.errors import InputError
 from fepost.solution import Array, Note, State
-from fepost.text import kernels
-from fepost.text.numbers import Rows, Text, scan
+from fepost.toolkit import Rows, Text, scan, split_numbers
 from fepost_plugins.readers.abaqus_common.frames import Frames, state_of
 from fepost_plugins.readers.abaqus_common.tables import Group, face_of
 from fepost_plugins.readers.abaqus_rpt.columns import Gatherer, Source, label_kind, variable
@@ -29,8 +28,8 @@ def _cut_short(path: Path, sign: str) -> InputError:
 def _with_gaps(part: Text, width: int) -> Array:
     """Rows in which Abaqus printed NoValue for a variable that some elements lack."""
     data = np.frombuffer(_NO_VALUE.sub("NaN", part.text).encode(), np.uint8)
-    values, kinds, _, lines, _, _ = kernels.split(data, kernels.BLANKS, False)
-    if (kinds < kernels.NAN).any() or (np.diff(lines[:, 0]) != width).any():
+    values, widths, numeric = split_numbers(data)
+    if not numeric or (widths != width).any():
         part.refuse_if_damaged()
     return values.reshape(-1, width)
 

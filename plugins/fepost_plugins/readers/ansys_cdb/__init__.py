@@ -5,7 +5,7 @@ from pathlib import Path
 
 from fepost.interfaces.reader import Reader
 from fepost.solution import Mesh, Solution
-from fepost.text.decoding import decode_head
+from fepost.toolkit import decode_head
 
 # Parameters and tables can push the first block far down the file, so the writers' own marks count too.
 _MARK = re.compile(r"^[ \t]*(?:(?:n|e|et)block *,|/com, *ansys release|/wb,file,start)", re.IGNORECASE | re.MULTILINE)

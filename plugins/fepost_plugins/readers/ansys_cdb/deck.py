@@ -7,9 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from fepost.errors import InputError
-from fepost.series import rows_of
 from fepost.solution import Array, Mesh, Note, Solution
-from fepost.text.decoding import read_blocks
+from fepost.toolkit import read_blocks, rows_of
 from fepost_plugins.readers import ansys_elements
 from fepost_plugins.readers.ansys_cdb.blocks import Block
 from fepost_plugins.readers.ansys_cdb.elements import Elements, compact_layout, short_layout, solid_layout

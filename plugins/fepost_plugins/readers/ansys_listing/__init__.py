@@ -7,9 +7,8 @@ from pathlib import Path
 
 from fepost.errors import InputError
 from fepost.interfaces.reader import Reader
-from fepost.series import attach_mesh
 from fepost.solution import Mesh, Solution
-from fepost.text.decoding import decode_head
+from fepost.toolkit import attach_mesh, decode_head
 
 _SIGNATURE = re.compile(
     r"^[ \t]*(PRINT .{1,30} SOLUTIONS? PER (NODE|ELEMENT)|\*+ +POST1 .* LISTING"

@@ -4,9 +4,9 @@ import numpy as np
 
 from fepost.errors import InputError
 from fepost.solution import Array, Mesh, Note, Solution
-from fepost.text.nodal import node_numbers
 from fepost_plugins.readers.ansys_elements import MAX_NODES, Shape, build_mesh, node_rows
 from fepost_plugins.readers.ansys_listing.pages import Contents, ElementList
+from fepost_plugins.readers.nodal_tables import node_numbers
 
 _SAMPLE = 200
 _BY_NODE_COUNT = {1: Shape.POINT, 2: Shape.LINE, 3: Shape.LINE, 5: Shape.QUAD, 6: Shape.TRIANGLE, 9: Shape.QUAD}

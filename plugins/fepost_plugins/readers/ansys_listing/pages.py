@@ -10,7 +10,7 @@ import numpy as np
 
 from fepost.errors import InputError
 from fepost.solution import Array
-from fepost.text.numbers import Rows, RowStore, Text, scan
+from fepost.toolkit import Rows, RowStore, Text, scan
 
 TENSORS = {"S": "stress", "EPTO": "total", "EPEL": "elastic", "EPPL": "plastic", "EPCR": "creep"}
 TEMPERATURES = ("BFE", "TEMP")

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from fepost.errors import InputError
-from fepost.series import rows_of
 from fepost.solution import Array, Mesh, Note, Solution, State
-from fepost.text.nodal import matching_rows, node_numbers, repeats_note, with_mechanical_strain
+from fepost.toolkit import rows_of
 from fepost_plugins.readers.ansys_listing.pages import TEMPERATURES, TENSORS, Contents, Listing, Step
+from fepost_plugins.readers.nodal_tables import matching_rows, node_numbers, repeats_note, with_mechanical_strain
 
 _EXPORT_STRAIN = "List PRNSOL,EPTO,COMP after each SET."
 

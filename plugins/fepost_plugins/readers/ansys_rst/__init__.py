@@ -6,15 +6,15 @@ from pathlib import Path
 
 from pydantic import Field
 
-from fepost import schema
 from fepost.interfaces.reader import Reader
 from fepost.solution import Mesh, Solution
+from fepost.toolkit import Settings
 
 
 class AnsysRst(Reader):
     """ANSYS result file (.rst): solids, 2D solids and shells."""
 
-    class Options(schema.Options):
+    class Options(Settings):
         ignore_units_label: bool = Field(False, description="true where the file's /UNITS label is wrong")
 
     @classmethod

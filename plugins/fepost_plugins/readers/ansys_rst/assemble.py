@@ -8,8 +8,8 @@ from fepost.errors import InputError
 from fepost.solution import Note, Solution
 from fepost_plugins.readers import ansys_elements as elements
 from fepost_plugins.readers.ansys_rst.bodies import add_components, split_bodies
-from fepost_plugins.readers.ansys_rst.fields import FieldReader, Fields, Item
 from fepost_plugins.readers.ansys_rst.model import read_header, read_model
+from fepost_plugins.readers.ansys_rst.nodal_values import FieldReader, Fields, Item
 from fepost_plugins.readers.ansys_rst.records import Records
 from fepost_plugins.readers.ansys_rst.result_sets import is_linear, listed, read_sets
 

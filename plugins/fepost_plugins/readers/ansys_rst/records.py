@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from fepost.errors import InputError
-from fepost.jit import inline, kernel
 from fepost.solution import Array
+from fepost.toolkit import inline, kernel
 
 _BITMAP, _WINDOWS, _ZLIB, _HALF_SIZE, _INTEGER = (1 << bit for bit in range(3, 8))
 _DAMAGED, _UNKNOWN_PACKING = -1, -2

@@ -5,15 +5,13 @@ from typing import Literal
 
 from pydantic import Field
 
-from fepost import schema
 from fepost.interfaces.reader import Reader
 from fepost.solution import Mesh, Solution
-from fepost.text.decoding import decode_head
-from fepost.text.layout import find_layout
+from fepost.toolkit import Settings, decode_head, find_layout
 from fepost_plugins.readers.csv_table.names import meaning_of
 
 
-class CsvOptions(schema.Options):
+class CsvOptions(Settings):
     columns: list[str] | None = Field(None, description="a name for each column, where the header is absent or foreign")
     shear_strain: Literal["tensor", "engineering"] | None = Field(None, description="what the shear strains are")
 

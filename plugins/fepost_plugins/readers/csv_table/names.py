@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from fepost.solution import COMPONENTS
-from fepost.text.layout import split_unit
+from fepost.toolkit import split_unit
 
 
 class Meaning(NamedTuple):

@@ -8,10 +8,10 @@ import numpy as np
 
 from fepost.errors import InputError
 from fepost.solution import Array, Note, Solution, State
-from fepost.text.nodal import matching_rows, node_numbers, repeats_note
-from fepost.text.table import NoHeader, Table, read_table
-from fepost_plugins.readers.csv_table.fields import Field, assemble, unfinished_note
+from fepost.toolkit import NoHeader, Table, read_table
 from fepost_plugins.readers.csv_table.names import STATE_COLUMNS, Meaning, meaning_of
+from fepost_plugins.readers.csv_table.quantities import Field, assemble, unfinished_note
+from fepost_plugins.readers.nodal_tables import matching_rows, node_numbers, repeats_note
 
 _EXAMPLE = 'columns = ["node", "state", "sxx", "syy", "szz", "sxy", "syz", "sxz"]'
 _RENAME = f"Name them so in the header, or name every column under [source], as in {_EXAMPLE}."

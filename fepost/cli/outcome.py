@@ -1,0 +1,42 @@
+"""What a run says when it ends."""
+
+from fepost.cli.console import say, show_table
+from fepost.common.wording import number, position_text
+from fepost.results.hotspots import HotSpot
+from fepost.results.result import Result
+from fepost.results.verdict import verdict_of
+
+SHOWN = 5  # hot spots for each model; hotspots.csv has them all
+
+
+def _life(spot: HotSpot) -> str:
+    return f"{number(spot.life)} passes" if spot.hours is None else f"{number(spot.hours)} h"
+
+
+def _row(spot: HotSpot) -> list[str]:
+    position = position_text(spot.position)
+    block = f"{spot.block} ({spot.shares[spot.block]:.0%})"
+    return [spot.model if spot.rank == 1 else "", str(spot.node_id), position, _life(spot), block, spot.flag_text]
+
+
+def show_verdict(result: Result) -> None:
+    verdict = verdict_of(result)
+    if result.worst is not None:
+        columns = ["model", "node", "position, mm", "life", "governing block", "flags"]
+        rows = [_row(spot) for spot in result.hot_spots if spot.rank <= SHOWN]
+        shown = len(columns) if any(row[-1] for row in rows) else -1
+        show_table(columns[:shown], [row[:shown] for row in rows], "Hot spots", left=["model", *columns[4:]])
+    for warning in verdict.warnings:
+        say(f"Warning: {warning}", "yellow")
+    say(f"{verdict.headline}{verdict.place}.", "bold")
+    for label, figure in verdict.figures.items():
+        say(f"{label}: {figure}.")
+
+
+def show_outcome(result: Result) -> None:
+    """The last lines of a command."""
+    if text := verdict_of(result).requirement:
+        say(text, "green" if result.passed else "bold red")
+    if result.folder is not None:
+        report = result.folder / "report.html"
+        say(f"Results are in {result.folder}" + (f"; open {report}" if report.exists() else ""))

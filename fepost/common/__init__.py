@@ -1,0 +1,1 @@
+"""What every part of fepost uses: units, statuses, checked settings, progress, kernels, files and wording."""

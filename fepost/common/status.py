@@ -1,0 +1,53 @@
+"""What `status_<model>` says about a node: a sum of flags, 0 where there is nothing to say."""
+
+from enum import IntFlag
+
+
+class Status(IntFlag):
+    """The flags of a node. `Status(value)` takes their sum."""
+
+    NOT_SELECTED = 1
+    INVALID_INPUT = 2
+    UNDEFINED = 4
+    FAILS_AT_ONCE = 8
+    INTERPOLATED = 16
+    TEMPERATURE_OUTSIDE = 32
+    ABOVE_YIELD = 64
+    NON_PROPORTIONAL = 128
+    OUTSIDE_MODEL = 256
+    ESTIMATED_CONSTANTS = 512
+    COUPLING_GUARD = 1024
+    LINE_LEAVES_PART = 2048
+    MESH_TOO_COARSE = 4096
+    ACCUMULATION_GUARD = 8192
+    OTHER_PLANE_WORSE = 16384
+
+
+MEANINGS = {
+    Status.NOT_SELECTED: "Not evaluated: the node is not among those chosen.",
+    Status.INVALID_INPUT: "Not evaluated: the input is missing, NaN or infinite, or has stress but no strain.",
+    Status.UNDEFINED: "Not evaluated: the model gave no number for a cycle.",
+    Status.FAILS_AT_ONCE: "A cycle fails within one reversal; its life is set to 0.5.",
+    Status.INTERPOLATED: "The input was interpolated from neighbouring nodes.",
+    Status.TEMPERATURE_OUTSIDE: "The temperature is outside the material's table; the nearest row was used.",
+    Status.ABOVE_YIELD: 'An uncorrected linear stress exceeds yield; consider plasticity = "neuber".',
+    Status.NON_PROPORTIONAL: "The node yields under non-proportional loading, where the notch correction is rough.",
+    Status.OUTSIDE_MODEL: "A cycle lies outside the range that the model or its curve covers.",
+    Status.ESTIMATED_CONSTANTS: "The life rests on constants estimated from a tensile test.",
+    Status.COUPLING_GUARD: "The vibration coupling term was capped, faded or denied credit.",
+    Status.LINE_LEAVES_PART: "The averaging line leaves the part or its material; only the length inside was used.",
+    Status.MESH_TOO_COARSE: "The mesh is too coarse to resolve the averaging line.",
+    Status.ACCUMULATION_GUARD: (
+        "The accumulation rule met levels outside its range, or an order that misleads it; "
+        'compare with Miner\'s life, and prefer repeat = "iterate".'
+    ),
+    Status.OTHER_PLANE_WORSE: (
+        "The plane of greatest tension takes over twice the damage of the model's own plane; "
+        'check these nodes with plane = "max-damage".'
+    ),
+}
+
+
+def describe(status: int) -> list[str]:
+    """The names of the flags in a status."""
+    return [str(flag.name).lower() for flag in Status(int(status))]

@@ -1,0 +1,142 @@
+"""Taking a chunk of nodes from a solution, and building each block's history at them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+
+from fepost.counting.history import History
+from fepost.counting.line import Line
+from fepost.evaluation.plan import Loop, Plan
+from fepost.mechanics.tensor_arrays import all_finite, floats, superpose
+from fepost.solution import Array
+
+_UNNOTICED = 20.0  # MPa, whose strain a printed table may round to zero
+
+
+def read_field(values: Any, states: Array, nodes: Array) -> Array:
+    """(states, nodes, ...) of an array, or of a field that is still on disk. `nodes` may repeat."""
+    in_a_row = len(nodes) and nodes[-1] - nodes[0] == len(nodes) - 1 and (np.diff(nodes) == 1).all()
+    if in_a_row:
+        return floats(values[states, int(nodes[0]) : int(nodes[-1]) + 1])
+    return floats(values[np.ix_(states, nodes)] if isinstance(values, np.ndarray) else values[states, nodes])
+
+
+@dataclass(frozen=True)
+class Loads:
+    """The solved states that a job uses, at some nodes. Fields on disk stay there until `read`."""
+
+    stress: Any
+    strain: Any
+    temperature: Any
+    states: Array
+    nodes: Array
+    """Indices into the fields' second axis"""
+    vibration: Mapping[int, Array] = field(default_factory=dict)
+    """By position in `Plan.all_blocks`: the (nodes, 6) stress amplitude"""
+    lines: Mapping[float, "Line[Loads]"] = field(default_factory=dict)
+    """By depth: the loads along each node's line into the material"""
+
+    def part(self, rows: Array) -> "Loads":
+        return replace(
+            self,
+            nodes=self.nodes[rows],
+            vibration={block: values[rows] for block, values in self.vibration.items()},
+            lines={
+                depth: Line([point.part(rows) for point in line.points], line.weights[rows])
+                for depth, line in self.lines.items()
+            },
+        )
+
+    def changed(self, states: Callable[[Array], Array], vibration: Callable[[int, Array], Array]) -> "Loads":
+        """With `states` applied to the (states, nodes, 6) stress and strain, and `vibration` to each block's."""
+        loads = self.read()
+        return replace(
+            loads,
+            stress=floats(states(loads.stress)),
+            strain=None if loads.strain is None else floats(states(loads.strain)),
+            vibration={block: floats(vibration(block, values)) for block, values in loads.vibration.items()},
+            lines={depth: line.map(lambda at: at.changed(states, vibration)) for depth, line in loads.lines.items()},
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A worker is sent its own nodes' share of what is in memory, and reads for itself what is on disk."""
+        in_memory = any(isinstance(values, np.ndarray) for values in (self.stress, self.strain, self.temperature))
+        return vars(self.read() if in_memory else self)
+
+    def read(self) -> "Loads":
+        """The same loads as (states, nodes, ...) arrays of their own."""
+        stress, strain, temperature = (
+            None if values is None else read_field(values, self.states, self.nodes)
+            for values in (self.stress, self.strain, self.temperature)
+        )
+        states, nodes = np.arange(len(self.states)), np.arange(len(self.nodes))
+        return replace(self, stress=stress, strain=strain, temperature=temperature, states=states, nodes=nodes)
+
+
+@dataclass(frozen=True)
+class BlockLoad:
+    """One block at a chunk of nodes, as solved."""
+
+    history: History
+    vibration: Array | None = None
+    lines: Mapping[float, "Line[BlockLoad]"] = field(default_factory=dict)
+
+
+def _loop_temperature(temperature: Array, loop: Loop) -> Array:
+    """Weights scale stress, not heat: an instant is as hot as the hottest state in it, and unloaded is the coolest."""
+    if not loop.labels:
+        return floats(temperature[loop.which[0]].max(axis=0)[:, None])
+    takes_part = loop.weights != 0
+    hottest = np.where(takes_part[:, :, None], temperature[loop.which], -np.inf).max(axis=1)
+    loaded = takes_part.any(axis=1)
+    hottest[~loaded] = (hottest[loaded] if loaded.any() else temperature).min(axis=0)
+    return floats(hottest.T)
+
+
+def build_histories(plan: Plan, loads: Loads) -> list[BlockLoad]:
+    """One for each of `plan.all_blocks`."""
+    chunk, built = loads.read(), []
+    below = {depth: line.map(partial(build_histories, plan)) for depth, line in chunk.lines.items()}
+    for b, block in enumerate(plan.all_blocks):
+        which, weights = block.loop.which, block.loop.weights
+        history = History(
+            superpose(chunk.stress, which, weights),
+            None if chunk.strain is None else superpose(chunk.strain, which, weights),
+            None if chunk.temperature is None else _loop_temperature(chunk.temperature, block.loop),
+        )
+        lines = {depth: line.map(itemgetter(b)) for depth, line in below.items()}
+        built.append(BlockLoad(history, chunk.vibration.get(b), lines))
+    return built
+
+
+def without_invalid(blocks: list[BlockLoad]) -> tuple[list[BlockLoad], Array]:
+    """Which nodes have a number everywhere; the others are unloaded, so that no kernel counts what is left of them."""
+    size = blocks[0].history.node_count
+    valid = np.ones(size, bool)
+    for block in blocks:
+        for values in (block.history.stress, block.history.strain, block.history.temperature, block.vibration):
+            if values is not None:
+                valid &= all_finite(floats(values).reshape(size, -1))
+        if block.history.strain is not None:
+            # Stress that varies with no strain at all: an export has filled a gap with zeros.
+            unstrained = np.flatnonzero(~block.history.strain.any(axis=(1, 2)) & valid)
+            valid[unstrained] = np.ptp(block.history.stress[unstrained], axis=1).max(axis=1) < _UNNOTICED
+    if valid.all():
+        return blocks, valid
+
+    def cleared(values: Any) -> Any:
+        return None if values is None else floats(np.where(valid.reshape(-1, *[1] * (values.ndim - 1)), values, 0.0))
+
+    return [
+        BlockLoad(
+            replace(h, stress=cleared(h.stress), strain=cleared(h.strain), temperature=cleared(h.temperature)),
+            cleared(block.vibration),
+            block.lines,
+        )
+        for block in blocks
+        for h in [block.history]
+    ], valid

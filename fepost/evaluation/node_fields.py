@@ -1,0 +1,143 @@
+"""The output fields of a chunk of nodes."""
+
+import numpy as np
+
+from fepost.common.field_names import Fields, field_name
+from fepost.common.status import Status
+from fepost.evaluation.assessment import Assessment, Chunk
+from fepost.evaluation.averages import line_fields
+from fepost.evaluation.damage import NO_MODE, LoopDamage
+from fepost.evaluation.loads import Loads, build_histories
+from fepost.evaluation.plan import Plan
+from fepost.evaluation.safety import safety_factor
+from fepost.evaluation.vibration import CombinedDamage
+from fepost.interfaces.life import LifeModel
+from fepost.material import Material
+from fepost.mechanics.tensor_arrays import peak_mises
+from fepost.solution import Array
+
+TEMPERATURE_SLACK = 5.0  # °C beyond a table that still counts as in it, as 22 °C does for data taken at 20
+
+
+def outside_table(chunk: Chunk, model: LifeModel) -> Array:
+    coolest, hottest = chunk.material.span(chunk.plan.needs(model, chunk.material))
+    outside = np.zeros(len(chunk.valid), bool)
+    for history in (load.history for load in chunk.loads):
+        seen: Array | float | None = chunk.material.temperature
+        if seen is None and history.temperature is not None:
+            # A loop of two instants is one cycle, which takes only the hotter.
+            seen = history.temperature if history.instants > 2 else history.temperature.max(axis=1, keepdims=True)
+        if seen is not None:
+            beyond = np.less(seen, coolest - TEMPERATURE_SLACK) | np.greater(seen, hottest + TEMPERATURE_SLACK)
+            outside |= beyond.any(axis=1) if beyond.ndim else beyond
+    return outside
+
+
+def uses_estimates(plan: Plan, model: LifeModel, material: Material) -> bool:
+    needs = plan.needs(model, material)
+    span = (-np.inf, np.inf) if material.temperature is None else (material.temperature, material.temperature)
+    return any(entry.estimated for name in needs for entry in material.rows_in_use(name, *span).values())
+
+
+def _loops(damage: LoopDamage | CombinedDamage) -> list[LoopDamage]:
+    return [damage.low, damage.high] if isinstance(damage, CombinedDamage) else [damage]
+
+
+def node_status(assessment: Assessment, peak_stress: Array) -> Array:
+    chunk, model, plan = assessment.chunk, assessment.model, assessment.chunk.plan
+    status = np.zeros(len(chunk.valid), np.int64)
+    for block, damage in zip(plan.all_blocks, [*assessment.blocks, *assessment.flown_blocks], strict=True):
+        for loop in _loops(damage) if block.count else ():
+            status |= loop.status()
+        if isinstance(damage, CombinedDamage):
+            status[damage.guarded] |= int(Status.COUPLING_GUARD)
+    for accumulated in (assessment.accumulated, assessment.after_service):
+        if accumulated is not None and accumulated.guarded is not None:
+            status[accumulated.guarded] |= int(Status.ACCUMULATION_GUARD)
+    if not model.linear_elastic:
+        for loading in (chunk.planned, chunk.flown):
+            if loading and loading.corrected[1] is not None:
+                status |= loading.corrected[1]
+        if not (plan.plasticity.corrects or plan.solved_plastically) and chunk.material.has("yield_strength"):
+            strengths = [load.history.constants(chunk.material).yield_strength for load in chunk.loads]
+            status[peak_stress > np.min(strengths, axis=0)] |= int(Status.ABOVE_YIELD)
+    status[outside_table(chunk, model)] |= int(Status.TEMPERATURE_OUTSIDE)
+    if uses_estimates(plan, model, chunk.material):
+        status |= int(Status.ESTIMATED_CONSTANTS)
+    status[~assessment.evaluated] = int(Status.UNDEFINED)
+    status[~chunk.valid] = int(Status.INVALID_INPUT)
+    return status.astype(np.int32)
+
+
+def _vibration_shares(assessment: Assessment, total: Array) -> Fields:
+    """Of the damage in a pass; the coupled share is negative where vibration earns credit."""
+    high, coupled = np.zeros(len(total)), np.zeros(len(total))
+    for b, damage in enumerate(assessment.blocks):
+        if isinstance(damage, CombinedDamage):
+            high += assessment.duty.counts[:, b] * damage.of_vibration
+            coupled += assessment.duty.counts[:, b] * damage.coupled
+    parts = {"low_cycle_share": total - high - coupled, "high_cycle_share": high, "coupled_share": coupled}
+    return {name: np.where(total > 0, part / np.maximum(total, 1e-300), 0.0) for name, part in parts.items()}
+
+
+def model_fields(assessment: Assessment, peak_stress: Array) -> Fields:
+    """By quantity, without the model's name."""
+    plan, model, evaluated = assessment.chunk.plan, assessment.model, assessment.evaluated
+    by_block = assessment.duty.damage
+    total = by_block.sum(axis=1)
+    fields = {"life": assessment.life, "damage": assessment.accumulated.damage, "block_damage": by_block}
+    if not plan.accumulation.linear:
+        with np.errstate(divide="ignore"):
+            fields["miner_life"] = 1 / total
+    if (remaining := assessment.remaining()) is not None:
+        fields["remaining_life"] = remaining
+    if any(block.vibration for block in plan.blocks):
+        fields |= _vibration_shares(assessment, total)
+    if model.depth:
+        happening = [damage for block, damage in zip(plan.blocks, assessment.blocks, strict=True) if block.count]
+        own_loops = [loop for damage in happening for loop in _loops(damage) if loop.model is model]
+        fields |= line_fields(own_loops, len(total))
+    if not evaluated.all():
+        fields = {name: np.where(evaluated, values.T, np.nan).T for name, values in fields.items()}
+
+    governing = np.where(evaluated & (total > 0), by_block.argmax(axis=1) + 1, 0).astype(np.int32)
+    normal, mode = np.full((len(total), 3), np.nan), np.full(len(total), NO_MODE, np.int8)
+    for b, damage in enumerate(assessment.blocks, start=1):
+        governs = governing == b
+        _loops(damage)[0].planes_into(normal, mode, governs)
+        if isinstance(damage, CombinedDamage):
+            damage.high.planes_into(normal, mode, governs & (damage.of_vibration > damage.low.damage))
+    fields |= {"status": node_status(assessment, peak_stress), "block": governing}
+    if model.counted_signal() != "von-mises":
+        fields["normal"] = normal
+    if model.has_modes:
+        fields["mode"] = mode
+    return fields
+
+
+def shared_fields(chunk: Chunk) -> Fields:
+    """What does not depend on the model."""
+    loops = [loop for loading in (chunk.planned, chunk.flown) if loading for loop in loading.solved]
+    fields = {"peak_stress": np.max([peak_mises(loop.stress) for loop in loops], axis=0)}
+    hottest = [loop.hottest for loop in loops if loop.hottest is not None]
+    if hottest:
+        fields["temperature"] = np.max(hottest, axis=0)
+    if vibrating := list(chunk.planned.vibrating.values()):
+        amplitudes = np.array([block.high_amplitude for block in vibrating])
+        strongest, nodes = amplitudes.argmax(axis=0), np.arange(len(chunk.valid))
+        fields["vibration_amplitude"] = amplitudes[strongest, nodes]
+        fields["vibration_mean"] = np.array([block.high_mean for block in vibrating])[strongest, nodes]
+    return {name: np.where(chunk.valid, values, np.nan) for name, values in fields.items()}
+
+
+def life_fields(plan: Plan, loads: Loads, material: Material) -> Fields:
+    """The work of a run on one chunk."""
+    loads = loads.read() if plan.required_passes else loads  # the search for a safety factor returns to them
+    chunk = Chunk(plan, build_histories(plan, loads), material)
+    fields = shared_fields(chunk)
+    for model in plan.models:
+        own = model_fields(chunk.assess(model), fields["peak_stress"])
+        if plan.required_passes:
+            own["safety_factor"] = safety_factor(plan, loads, material, model, own["life"])
+        fields |= {field_name(quantity, model): values for quantity, values in own.items()}
+    return fields

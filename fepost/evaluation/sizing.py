@@ -1,0 +1,24 @@
+"""How many nodes make a chunk."""
+
+from fepost.common.resources import Resources
+from fepost.errors import InputError
+from fepost.evaluation.plan import Plan
+
+INSTANTS_IN_A_CHUNK = 2**16  # enough to hide the cost of a call, few enough to stay in the processor's cache
+_BYTES_AN_INSTANT = 300
+_BYTES_A_STATE = 300
+
+
+def chunk_size(plan: Plan, states: int, resources: Resources) -> int:
+    instants = [len(block.loop.which) + 4 * bool(block.vibration) for block in plan.all_blocks]
+    per_node = sum(instants) * (_BYTES_AN_INSTANT + 100 * len(plan.models)) + states * _BYTES_A_STATE
+    if per_node > resources.memory:
+        raise InputError(
+            f"One node's {sum(instants):,} instants need about {per_node / 2**20:,.0f} MB, which is more than the "
+            f"memory budget of {resources.memory / 2**20:,.0f} MB. Raise --memory."
+        )
+    # A chunk is also the step in which progress shows, work is saved and Ctrl-C is obeyed.
+    slowness = 16 if any(model.searches for model in plan.every_model) else 1
+    return max(
+        1, min(INSTANTS_IN_A_CHUNK // (slowness * max(instants)), resources.memory // (per_node * resources.workers))
+    )

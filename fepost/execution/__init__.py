@@ -1,0 +1,1 @@
+"""Spreading a study over chunks of nodes, and putting their fields together."""

@@ -1,0 +1,197 @@
+"""The steps from a node's stresses to its life, in words and tables."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from fepost.common.sections import Table
+from fepost.common.status import MEANINGS, Status
+from fepost.counting.history import History
+from fepost.evaluation.vibration import CombinedDamage
+from fepost.explaining.trace import Trace, TracedLoop, parameter_of
+from fepost.material.glossary import CURVES
+from fepost.mechanics.tensor_arrays import von_mises
+from fepost.solution import COMPONENTS, Array
+
+MOST_ROWS = 24  # of a block's instants, and of its cycles
+
+
+def _figure(value: float) -> str:
+    return "-" if math.isnan(value) else f"{value + 0.0:.6g}"
+
+
+def _fixed(values: Iterable[float], places: int) -> list[str]:
+    return [f"{round(float(value), places) + 0.0:.{places}f}" for value in values]
+
+
+def verdict(trace: Trace, status: int) -> list[str]:
+    plan, life = trace.plan, trace.life
+    place = "" if trace.position is None else f" The node is at ({', '.join(_fixed(trace.position, 3))}) mm."
+    hours = "" if plan.hours is None or not math.isfinite(life) else f" = {_figure(life * plan.hours)} h"
+    first = "Not evaluated." if math.isnan(life) else f"Life: {_figure(life)} passes{hours}."
+    lines = [f"{first}{place} Its material is {trace.material.name}.", (trace.model.__doc__ or "").split("\n")[0]]
+    if trace.is_valid and not plan.accumulation.linear:
+        total, used = trace.assessment.duty.damage[0].sum(), trace.assessment.accumulated.damage[0]
+        lines.append(
+            f"The rule '{plan.accumulation.name}' (repeat = {plan.repeat}) takes the cycles in their order, and has "
+            f"used {_figure(used)} of the life after one pass. Miner's rule would give "
+            f"{_figure(1 / total if total else math.inf)} passes."
+        )
+    if trace.is_valid and (left := trace.assessment.remaining()) is not None:
+        lines.append(f"After the service flown, {_figure(left[0])} passes are left.")
+    return [line for line in lines if line] + [MEANINGS[flag] for flag in Status(status)]
+
+
+def _shown(stress: Array, loop: TracedLoop | None = None) -> Array:
+    """All the instants of a short loop; of a long one, those that matter most."""
+    if len(stress) <= MOST_ROWS:
+        return np.arange(len(stress))
+    if loop is not None and loop.counted:
+        return np.unique(loop.counted[0].turning_points[_worst(loop)[: MOST_ROWS // 2]])
+    return np.sort(np.argsort(-np.nan_to_num(von_mises(stress), nan=np.inf))[:MOST_ROWS])
+
+
+def _worst(loop: TracedLoop) -> Array:
+    assert loop.counted
+    return np.argsort(np.nan_to_num(loop.counted[1], nan=-1.0, posinf=np.inf), kind="stable")
+
+
+def _tensor_table(title: str, histories: list[tuple[str, list[str], Array, History]], strain: bool = False) -> Table:
+    heated = not strain and any(history.temperature is not None for *_, history in histories)
+    rows = []
+    for name, labels, instants, history in histories:
+        for label, t in zip(labels, instants, strict=True):
+            if strain and history.strain is not None:
+                rows.append([name, label, *_fixed(100 * history.strain[0, t], 5)])
+            elif not strain:
+                rows.append([name, label, *_fixed([*history.stress[0, t], von_mises(history.stress[0])[t]], 2)])
+            if heated and history.temperature is not None:
+                rows[-1] += _fixed([history.temperature[0, min(t, history.temperature.shape[1] - 1)]], 1)
+    if any(len(instants) < history.instants for *_, instants, history in histories):
+        title += "; of a long history, the worst instants"
+    return Table(title, ["block", "state", *COMPONENTS, *["von Mises"] * (not strain), *["°C"] * heated], rows)
+
+
+def as_read(trace: Trace) -> Table:
+    histories = []
+    for block, load in zip(trace.plan.all_blocks, trace.loads, strict=True):
+        loop = next((each for each in trace.loops if each.name == block.name), None) if trace.is_valid else None
+        instants = _shown(load.history.stress[0], loop)
+        labels = [block.loop.labels[t] if block.loop.labels else f"point {t + 1}" for t in instants]
+        histories.append((block.name, labels, instants, load.history))
+    return _tensor_table("Stress as read, MPa", histories)
+
+
+def _as_corrected(trace: Trace) -> list[Table]:
+    histories = []
+    for loop in trace.loops:
+        instants = _shown(loop.damage.history.stress[0], loop)
+        histories.append((loop.name, [loop.instant(t) for t in instants], instants, loop.damage.history))
+    rule = "linear-elastic" if trace.model.linear_elastic else f"plasticity = {trace.plan.plasticity.name}"
+    return [
+        _tensor_table(f"Stress as the model takes it ({rule}), MPa", histories),
+        _tensor_table("Strain as the model takes it, %, with tensor shear", histories, strain=True),
+    ]
+
+
+def _constants(trace: Trace) -> Table:
+    """At each block's hottest instant; a smaller cycle may span only cooler ones."""
+    by_heat = {
+        None if history.hottest is None else float(history.hottest[0]): history.constants(trace.material)
+        for history in (loop.damage.history for loop in trace.loops)
+    }
+    rows = []
+    for name in trace.plan.needs(trace.model, trace.material):
+        values = ["a curve" if name in CURVES else _figure(np.ravel(getattr(c, name))[0]) for c in by_heat.values()]
+        column = trace.material.finished(name)
+        derived = {t: entry.source for t, entry in column.items() if entry.derived}
+        partly = f" at {', '.join(f'{t:g}' for t in derived)} °C" if 0 < len(derived) < len(column) else ""
+        rows.append([name, *values, "; ".join(dict.fromkeys(derived.values())) + partly])
+    heats = [trace.material.temperature if trace.material.temperature is not None else heat for heat in by_heat]
+    columns = ["value" if heat is None else f"at {heat:.1f} °C" for heat in heats]
+    return Table("Constants", ["constant", *columns, "derived as"], rows)
+
+
+def _planes(trace: Trace) -> Table:
+    rows = []
+    for loop in trace.loops:
+        if loop.counted:
+            cycles = loop.counted[0]
+            normal = cycles.tracks.normal[0]
+            plane = "none" if np.isnan(normal).any() else ", ".join(_fixed(normal, 4))
+            rows.append([loop.name, loop.damage.model.name, cycles.tracks.signal, plane, str(len(cycles))])
+    return Table("Critical planes", ["block", "model", "counted signal", "plane normal", "cycles"], rows)
+
+
+def _cycle_columns(loop: TracedLoop) -> dict[str, Array]:
+    assert loop.counted
+    cycles, life = loop.counted
+    columns = {"σa": cycles.stress_amplitude, "σm": cycles.mean_stress, "σmax": cycles.max_stress}
+    strained = cycles.history.strain is not None
+    if strained:
+        columns["εa"] = cycles.strain_amplitude
+    if cycles.tracks.is_shear or loop.damage.model.has_modes:
+        columns |= {"τa": cycles.shear_stress_amplitude, "τmax": cycles.max_shear_stress}
+        columns |= {"γa": cycles.shear_strain_amplitude} if strained else {}
+    # Across a principal direction the shear is rounding error.
+    columns = {name: values.round(12 if name in ("εa", "γa") else 7) for name, values in columns.items()}
+    optional = {"°C": cycles.temperature, "parameter": parameter_of(loop, cycles, averaged=False)}
+    optional["averaged"] = parameter_of(loop, cycles) if loop.damage.model.depth else None
+    columns |= {name: values for name, values in optional.items() if values is not None}
+    return columns | {"N": life, "times": np.full(len(life), loop.repeats), "damage": loop.cycle_damage}
+
+
+_LOADS = ("σa", "σm", "σmax", "εa", "τa", "τmax", "γa", "°C")
+_LIVES = ("parameter", "averaged", "N", "times", "damage")
+
+
+def cycle_table(
+    trace: Trace, title: str = "", shown: Sequence[str] = _LOADS + _LIVES, most: int | None = None
+) -> Table:
+    """Each block's cycles, the worst first."""
+    counted = [(loop, _cycle_columns(loop)) for loop in trace.loops if loop.counted]
+    names, rows = [name for name in shown if any(name in columns for _, columns in counted)], []
+    for loop, columns in counted:
+        assert loop.counted
+        order = _worst(loop)
+        for row in order[:most]:
+            turns = [loop.instant(t) for t in loop.counted[0].turning_points[row]]
+            rows.append([loop.name, *turns, *(_figure(columns[n][row]) if n in columns else "" for n in names)])
+        if most is not None and len(order) > most and "damage" in names:
+            rest = _figure(loop.cycle_damage[order[most:]].sum())
+            rows.append([loop.name, f"{len(order) - most} more", *[""] * len(names), rest])
+    return Table(title, ["block", "from", "to", *names], rows)
+
+
+def _sum(trace: Trace) -> Table:
+    by_block, rows = trace.assessment.duty.damage[0], []
+    vibrates, total = any(block.vibration for block in trace.plan.blocks), by_block.sum()
+    for (name, block, damage), of_block in zip(trace.blocks, by_block, strict=False):
+        parts = [damage.damage[0], 0.0, 0.0]
+        if isinstance(damage, CombinedDamage):
+            parts = [damage.low.damage[0], damage.of_vibration[0], damage.coupled[0]]
+        share = f"{of_block / total:.1%}" if total > 0 else "-"
+        once = [*parts[: 3 * vibrates], damage.damage[0]]
+        rows.append([name, *map(_figure, [*once, block.count, of_block]), share])
+    columns = [
+        "block",
+        *["low cycles", "vibration", "coupled"] * vibrates,
+        "damage, once",
+        "count",
+        "in a pass",
+        "share",
+    ]
+    rows.append(["Miner's sum", *[""] * (len(columns) - 3), _figure(total), ""])
+    return Table("Damage", columns, rows)
+
+
+def every_step(trace: Trace) -> list[Table]:
+    runouts = " or ".join(dict.fromkeys(f"{loop.damage.runout:g}" for loop in trace.loops))
+    steps = [as_read(trace), *_as_corrected(trace), _constants(trace), _planes(trace)]
+    steps += [
+        cycle_table(trace, "Cycles, stresses in MPa", _LOADS, MOST_ROWS),
+        cycle_table(trace, f"Their lives N; damage is times/N up to the run-out of {runouts}", _LIVES, MOST_ROWS),
+        _sum(trace),
+    ]
+    return [table for table in steps if table.rows]

@@ -1,0 +1,89 @@
+"""Writing a solution as fepost's own HDF5 file. docs/formats.md describes the layout."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fepost.common.files import whole_file
+from fepost.solution import Array, Mesh, Solution, State
+
+FORMAT = 1
+
+UNSTATED = "unstated"
+"""The `unit` of a temperature whose source did not say; without that attribute it is °C."""
+
+_NODES_AT_ONCE = 1 << 18
+
+
+def is_hdf5(head: bytes) -> bool:
+    """Whether the `head` of a file is that of HDF5."""
+    return any(head.startswith(b"\x89HDF\r\n\x1a\n", start) for start in (0, 512, 1024, 2048, 4096))
+
+
+def item_name(name: str) -> str:
+    """A set's name as an HDF5 name, in which '/' and '.' have meanings. `urllib.parse.unquote` undoes it."""
+    return "%2E" if name == "." else name.replace("%", "%25").replace("/", "%2F")
+
+
+def write_solution(solution: Solution, path: Path) -> None:
+    """Write the whole file or none of it. Fields that are on disk pass through memory a piece at a time."""
+    import h5py
+
+    with whole_file(Path(path)) as draft, h5py.File(draft, "w") as file:
+        file.attrs["fepost_format"] = FORMAT
+        for name in ("units", "plastic", "strain_refusal"):
+            if getattr(solution, name) is not None:
+                file.attrs[name] = getattr(solution, name)
+        if solution.notes:
+            file.attrs["notes"] = json.dumps([asdict(note) for note in solution.notes], default=int)
+        _write_mesh(file.create_group("mesh"), solution.mesh)
+        for name in ("stress", "strain", "temperature"):
+            if getattr(solution, name) is not None:
+                _write_field(file, name, getattr(solution, name))
+        if solution.temperature is not None and solution.temperature_unit != "C":
+            file["temperature"].attrs["unit"] = solution.temperature_unit or UNSTATED
+        if solution.interpolated is not None:
+            file["interpolated"] = solution.interpolated
+        if any(state != State() for state in solution.states):
+            _write_states(file.create_group("states"), solution.states)
+
+
+def _write_mesh(group: Any, mesh: Mesh) -> None:
+    group["node_id"] = mesh.node_id
+    if mesh.points is not None:
+        group["points"] = mesh.points
+    for table in ("cells", "sets", "instances", "element_id", "element_type"):
+        for name, values in getattr(mesh, table).items():
+            if table not in group:
+                group.create_group(table, track_order=True)
+            group[table][item_name(name)] = values.astype("S") if table == "element_type" else values
+
+
+def _write_field(file: Any, name: str, field: Array) -> None:
+    dataset = file.create_dataset(name, field.shape, field.dtype)
+    states_at_once = max(1, _NODES_AT_ONCE // max(1, field.shape[1]))
+    for state in range(0, field.shape[0], states_at_once):
+        for node in range(0, field.shape[1], _NODES_AT_ONCE):
+            piece = np.s_[state : state + states_at_once, node : node + _NODES_AT_ONCE]
+            dataset[piece] = field[piece]
+
+
+def _write_states(group: Any, states: list[State]) -> None:
+    group["label"] = [state.label.encode(errors="replace") for state in states]
+    group["is_mode"] = [state.is_mode for state in states]
+    group["time"] = np.array([state.time for state in states], dtype=float)
+    group["frequency"] = np.array([state.frequency for state in states], dtype=float)
+
+
+def is_foreign(path: Path) -> bool:
+    """Whether there is an HDF5 file at `path` that is not a solution."""
+    import h5py
+
+    try:
+        with h5py.File(path, "r") as file:
+            return "fepost_format" not in file.attrs
+    except OSError:
+        return False

@@ -1,0 +1,145 @@
+"""Where a table starts and how it is written, judged from its first lines. Light enough for recognising formats."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+from typing import NamedTuple
+
+_SAMPLE_LINES = 400
+_SEPARATORS = ("\t", ";", "|", ",", None)
+_NUMBER = re.compile(r"[-+\u2212]?(?:\d+[.,]?\d*|[.,]\d+)(?:[ed][-+]?\d+)?|nan", re.IGNORECASE)
+_DECLARATION = re.compile(r'"?sep=([\t;|,: ])"?[,;\s]*', re.IGNORECASE)
+_WORD = re.compile(r'"([^"]*)"|(\S+)')
+_RULE = re.compile(r"(?=.*[-=_]{3})[-=_+|,; \t]*")
+_COMMENT = re.compile(r"\s*#(\s|$)")
+_BRACKETED = re.compile(r"(.*?)\s*[(\[（]\s*([^()\[\]（）]*?)\s*[)\]）]")
+_UNIT = re.compile(
+    r"[-–%‰#℃℉]|[kmg]?pa|[kp]si|psf|[mcuµμ]?m|in|ft|m?s|secs?|min|h|hrs?|k?hz|rpm|k?n|n[·. ]?m|lbf?|k?g|m?v|bar|rad"
+    r"|(°|º|deg\.? ?)?[cfk]|deg|°|cycles?|reversals?|units?|(micro|[uµμ])?(strain|ε)|\w{1,4}/\w{1,4}(\^?[23])?",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    separator: str | None
+    """None where blanks set the cells apart."""
+    width: int
+    """The usual number of cells in a row."""
+    header: tuple[str, ...]
+    """Empty where the table has none."""
+    units: tuple[str, ...]
+    """The row of units under the header, if any."""
+    skip: int
+    """How many lines precede the rows."""
+
+
+class _Line(NamedTuple):
+    position: int
+    cells: list[str]
+    numbers: tuple[bool, ...]
+    comment: bool
+
+
+def split_unit(name: str) -> tuple[str, str]:
+    """A `name` such as 'Stress (MPa)' as 'Stress' and 'MPa'. The unit is empty where the name ends in no brackets."""
+    match = _BRACKETED.fullmatch(name.strip())
+    return (match[1], match[2]) if match else (name.strip(), "")
+
+
+def is_comment(line: str) -> bool:
+    return bool(_COMMENT.match(line))
+
+
+def _cells(line: str, separator: str | None) -> list[str]:
+    if separator is None:
+        return [quoted or plain for quoted, plain in _WORD.findall(line)]
+    cells = [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _lines(texts: list[str], separator: str | None) -> list[_Line]:
+    lines = []
+    for position, text in enumerate(texts):
+        comment = is_comment(text)
+        cells = _cells(text.lstrip("# ") if comment else text, separator)
+        if cells and not _DECLARATION.fullmatch(text) and not _RULE.fullmatch(text):
+            numbers = tuple(len(cell) < 64 and bool(_NUMBER.fullmatch(cell)) for cell in cells)
+            lines.append(_Line(position, cells, numbers, comment))
+            if len(lines) == _SAMPLE_LINES:
+                break
+    return lines
+
+
+def _spaced_names(text: str, width: int) -> list[str]:
+    """Between blanks, a name may hold a space or be followed by its unit."""
+    text = text.lstrip("# ").rstrip()
+    choices = (_cells(text, None), re.split(r"\s{2,}|\t", text), re.split(r"\s+(?![\s(\[])", text), [text])
+    return next((names for names in choices if len(names) == width), [])
+
+
+def _is_units(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    known = sum(bool(_UNIT.fullmatch(cell)) or not split_unit(cell)[0] for cell in filled)
+    return known > len(filled) / 2
+
+
+def _layout(texts: list[str], separator: str | None) -> tuple[Layout, float] | None:
+    """The layout under one separator, and the share of a usual row's cells that are numbers."""
+    lines = _lines(texts, separator)
+    rows = [line for line in lines if any(line.numbers) and not line.comment]
+    if not rows:
+        return None
+    # Titles and settings above the table may hold numbers too, so the later rows decide what is usual.
+    later = Counter(row.numbers for row in rows[len(rows) // 2 :])
+    usual = max(later, key=lambda numbers: (later[numbers], sum(numbers)))
+    width, anchor = len(usual), next(row for row in rows if row.numbers == usual)
+    if separator is not None and not any(separator in texts[row.position] for row in rows):
+        return None
+    share = sum(usual) / width
+
+    def names(line: _Line) -> list[str]:
+        if separator is None:
+            return _spaced_names(texts[line.position], width)
+        return line.cells if len(line.cells) >= width and separator in texts[line.position] else []
+
+    above = [line for line in lines if line.position < anchor.position and not any(line.numbers)]
+    # A comment can be the header, as NumPy writes it, but only where no plain line is.
+    above = [line for line in above if not line.comment] if any(names(x) for x in above if not x.comment) else above
+    # Where files were joined, the table starts under the first of its headers.
+    firsts = {tuple(line.cells): line for line in reversed(above)}
+    if repeat := next((line for line in above if names(line) and firsts[tuple(line.cells)] is not line), None):
+        resumed = next((row for row in rows if row.position > firsts[tuple(repeat.cells)].position), anchor)
+        above = [line for line in above if line.position < resumed.position]
+    for index in reversed(range(len(above))):
+        line, previous = above[index], above[index - 1]
+        if index and names(previous) and _is_units(line.cells):
+            units = line.cells if separator else names(line)
+            return Layout(separator, width, tuple(names(previous)), tuple(units), line.position + 1), share
+        if names(line):
+            return Layout(separator, width, tuple(names(line)), (), line.position + 1), share
+    first = next((row for row in rows if sum(row.numbers) > len(row.numbers) / 2), anchor)
+    return Layout(separator, width, (), (), min(first.position, anchor.position)), share
+
+
+def find_layout(head: str, width: int | None = None) -> Layout | None:
+    """The layout of the table in `head`, or None if it has no row with a number. `width` is given if known."""
+    texts = [line[:20_000].replace("\0", "") for line in head.split("\n")]
+    if len(texts) > 20:
+        texts.pop()  # it may be cut
+    declared = _DECLARATION.fullmatch(texts[0])
+    separators = [declared[1].strip(" ") or None] if declared else _SEPARATORS
+    found = [layout for separator in separators if (layout := _layout(texts, separator))]
+    if not found:
+        return None
+
+    def merit(candidate: tuple[Layout, float]) -> tuple[bool, bool, float]:
+        layout, share = candidate
+        # A tab or a semicolon is hardly ever there by chance, whereas a comma or a blank often is.
+        certain = layout.separator not in (",", None) and max(layout.width, len(layout.header)) > 1
+        return layout.width == width, certain or bool(layout.header), 1 if certain or layout.header else share
+
+    return max(found, key=merit)[0]

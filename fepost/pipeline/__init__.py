@@ -1,1 +1,0 @@
-"""From a job to fields of life: a study is prepared once, then each chunk of nodes is a pure function."""

@@ -1,0 +1,1 @@
+"""From a job to a checked study: everything is read and resolved here, before any long work."""

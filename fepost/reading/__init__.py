@@ -1,0 +1,7 @@
+"""From file names to one checked solution, through the reader that recognises them."""
+
+from fepost.reading.opening import in_own_units, read, read_as_stated, read_with
+from fepost.reading.paths import expand
+from fepost.reading.recognising import HEAD_BYTES, find_reader, open_reader
+
+__all__ = ["HEAD_BYTES", "expand", "find_reader", "in_own_units", "open_reader", "read", "read_as_stated", "read_with"]

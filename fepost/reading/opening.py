@@ -1,0 +1,158 @@
+"""Reading with a reader, checking what it returns, and converting that to mm, MPa and °C."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fepost.common.units import SYSTEMS, TO_CELSIUS, system_name
+from fepost.errors import InputError, suggest
+from fepost.formats.series import attach_mesh, with_idle_set
+from fepost.interfaces.reader import Reader
+from fepost.reading.paths import Paths, expand
+from fepost.reading.recognising import find_reader, open_reader
+from fepost.solution import Note, Solution, State
+
+
+def _guarded(read: Callable[[], Solution], path: Path, reader: Reader) -> Solution:
+    """Libraries fail on damaged files in ways of their own; the user gets one kind of message."""
+    try:
+        solution = read()
+    except InputError:
+        raise
+    except (Exception, SystemExit) as failure:
+        raise InputError(
+            f"{path} could not be read as {reader.name} ({type(failure).__name__}: {failure}). "
+            "It may be damaged or cut short: export it again."
+        ) from failure
+    _check_shapes(solution, path)
+    return solution
+
+
+def _check_shapes(solution: Solution, path: Path) -> None:
+    mesh, nodes, states = solution.mesh, solution.mesh.node_count, solution.state_count
+    if not nodes:
+        raise InputError(f"{path} holds no nodes. Export it again with the part selected.")
+    for name, values, shape in (
+        ("stress", solution.stress, (states, nodes, 6)),
+        ("strain", solution.strain, (states, nodes, 6)),
+        ("temperature", solution.temperature, (states, nodes)),
+        ("points", mesh.points, (nodes, 3)),
+    ):
+        if values is not None and values.shape != shape:
+            raise InputError(f"{path}: {name} has shape {values.shape}, but must be {shape}. Write the file again.")
+    if len(solution.states) not in (0, states):
+        raise InputError(f"{path} names {len(solution.states)} states but has stress for {states}. Export it again.")
+    for name, indices in (*mesh.cells.items(), *mesh.sets.items()):
+        if indices.size and (indices.min() < 0 or indices.max() >= nodes):
+            raise InputError(f"{path}: '{name}' refers to nodes that are not there. Indices run from 0 to {nodes - 1}.")
+
+
+def _settle(stated: str | None, given: str | None, path: Path, key: str) -> str | None:
+    if stated and given and stated != given:
+        raise InputError(f"{path} states that its {key} is {stated}, but {given} was given. Remove or correct `{key}`.")
+    return stated or given
+
+
+def _temperature_unit(typed: str) -> str:
+    unit = typed.strip().lstrip("°").upper()
+    if unit not in TO_CELSIUS:
+        raise InputError(f"Unknown temperature_unit '{typed}'. {suggest(typed, TO_CELSIUS)}")
+    return unit
+
+
+def read_as_stated(
+    reader: Reader, paths: Sequence[Path], mesh_paths: Sequence[Path] = ()
+) -> tuple[Solution, str | None]:
+    """The checked solution in its files' own units, and the units that a separate mesh file states."""
+    geometry = None
+    if mesh_paths:
+        mesh_reader = find_reader(mesh_paths[0])()
+        geometry = _guarded(lambda: mesh_reader.read_mesh(mesh_paths), mesh_paths[0], mesh_reader)
+        if geometry.mesh.points is None:
+            raise InputError(f"{mesh_paths[0]} gives no positions of nodes, so it is not a mesh. Name the input deck.")
+    solution = _guarded(lambda: reader.read_series(paths, geometry.mesh if geometry else None), paths[0], reader)
+    if geometry is not None:
+        solution = attach_mesh(solution, paths[0], geometry.mesh, mesh_paths[0])
+    if solution.mesh.cells and solution.state_count and isinstance(solution.stress, np.ndarray):
+        from fepost.formats.elements.midside import fill_midside
+
+        solution = fill_midside(solution)
+    if solution.mesh.cells and solution.state_count:
+        solution = with_idle_set(solution)
+    notes = [*solution.notes, *(geometry.notes if geometry else ())]
+    if solution.strain_refusal:
+        notes.append(Note(solution.strain_refusal, warning=False))
+    states = solution.states or [State()] * solution.state_count
+    return replace(solution, states=states, notes=list(dict.fromkeys(notes))), geometry.units if geometry else None
+
+
+def in_own_units(
+    solution: Solution, mesh_units: str | None, path: Path, units: str | None, temperature_unit: str | None
+) -> Solution:
+    """The solution in mm, MPa and °C, as far as the file or the user says what it is in."""
+    units = _settle(solution.units, units and system_name(units), path, "units")
+    temperature_unit = temperature_unit and _temperature_unit(temperature_unit)
+    temperature_unit = _settle(solution.temperature_unit, temperature_unit, path, "temperature_unit")
+    if units:
+        stress, length = SYSTEMS[units].stress, SYSTEMS[mesh_units or units].length
+        if stress != 1:
+            solution = replace(solution, stress=solution.stress * np.float64(stress))
+        if length != 1 and solution.mesh.points is not None:
+            solution = replace(solution, mesh=replace(solution.mesh, points=solution.mesh.points * np.float64(length)))
+        solution = replace(solution, units="mm-MPa")
+    if temperature_unit:
+        scale, offset = TO_CELSIUS[temperature_unit]
+        if solution.temperature is not None and temperature_unit != "C":
+            solution = replace(solution, temperature=solution.temperature * np.float64(scale) + offset)
+        solution = replace(solution, temperature_unit="C")
+    return solution
+
+
+def read_with(
+    reader: Reader,
+    paths: Sequence[Path],
+    mesh_paths: Sequence[Path] = (),
+    units: str | None = None,
+    temperature_unit: str | None = None,
+) -> Solution:
+    """Read with a chosen reader. Fields may stay on disk, to be read a chunk at a time."""
+    # A misspelt unit is refused before the long read.
+    units = units and system_name(units)
+    temperature_unit = temperature_unit and _temperature_unit(temperature_unit)
+    return in_own_units(*read_as_stated(reader, paths, mesh_paths), paths[0], units, temperature_unit)
+
+
+def read(
+    path: Paths,
+    *,
+    mesh: Paths | None = None,
+    units: str | None = None,
+    temperature_unit: str | None = None,
+    format: str | None = None,
+    **options: Any,
+) -> Solution:
+    """Read a solver's results. The arguments are the keys of a job's [source] table.
+
+    `path` is a file, a list of them or a glob, and `mesh` a separate mesh for results that carry none. `units`, such as
+    "m-Pa", and `temperature_unit` ("C", "K" or "F") say what the file is in. `format` names the reader, where the
+    content should not decide, and `options` are that reader's own.
+
+    Values come back in mm and MPa. Where neither the file nor `units` says what they are in, they come back as
+    they stand, and the solution's `units` is None.
+
+    >>> import fepost, fepost_samples
+    >>> bar = fepost_samples.__path__[0] + "/notched_bar"
+    >>> solution = fepost.read(bar + "/linear.frd.gz", units="mm-MPa")
+    >>> solution.stress.shape == (8, len(solution.node_id), 6)
+    True
+    """
+    paths = expand(path)
+    reader = open_reader(paths[0], format, options)
+    solution = read_with(reader, paths, expand(mesh) if mesh else (), units, temperature_unit)
+    for name in ("stress", "strain", "temperature"):
+        if getattr(solution, name) is not None:
+            setattr(solution, name, np.asarray(getattr(solution, name)))
+    return solution

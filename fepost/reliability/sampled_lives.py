@@ -1,0 +1,81 @@
+"""The lives of some nodes under every sample. Each row of a chunk stands for one node and one sample."""
+
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from fepost.evaluation.assessment import Chunk
+from fepost.evaluation.loads import Loads, build_histories
+from fepost.evaluation.node_fields import node_status, shared_fields
+from fepost.evaluation.plan import Plan
+from fepost.evaluation.sizing import chunk_size
+from fepost.execution.chunks import Runner
+from fepost.preparation.materials import Group
+from fepost.reliability.samples import Samples
+from fepost.solution import Array
+
+
+class Outcomes(NamedTuple):
+    life: Array
+    """(nodes, samples), in passes"""
+    block_life: Array
+    """(nodes, samples, blocks), in runs through the block"""
+    status: Array
+
+
+def for_model(plan: Plan, model: str) -> Plan:
+    return replace(plan, models={model: plan.models[model]}, flown_blocks=[], required_passes=None)
+
+
+def without_runout(plan: Plan) -> Plan:
+    blocks = [replace(b, vibration=b.vibration and replace(b.vibration, runout=np.inf)) for b in plan.blocks]
+    return replace(plan, blocks=blocks, runout=np.inf)
+
+
+def _together(plan: Plan, loads: Loads, group: Group, samples: Samples) -> Outcomes:
+    shape = len(loads.nodes), len(samples)
+    node, sample = np.divmod(np.arange(shape[0] * shape[1]), shape[1])
+    rows = samples.take(sample)
+    plain = samples if samples.is_plain else rows
+    plan, variation = plain.plan(plan)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        chunk = Chunk(plan, build_histories(plan, rows.loads(loads.part(node))), plain.material(group), variation)
+        assessment, factor = chunk.assess(next(iter(plan.models))), rows.product("life")
+        block_life = np.stack([factor / block.damage for block in assessment.blocks], axis=1)
+        status = node_status(assessment, shared_fields(chunk)["peak_stress"])
+    return Outcomes((assessment.life * factor).reshape(shape), block_life.reshape(*shape, -1), status.reshape(shape))
+
+
+def _joined(parts: list[Outcomes]) -> Outcomes:
+    return Outcomes(*(np.concatenate(column, axis=1) for column in zip(*parts, strict=True)))
+
+
+def outcomes(plan: Plan, loads: Loads, group: Group, samples: Samples, rows: int) -> Outcomes:
+    """By the plan's one model, about `rows` at a time."""
+    loads, step = loads.read(), 1 if samples.singly else max(1, rows // len(loads.nodes))
+    parts = [samples.take(slice(start, start + step)) for start in range(0, len(samples), step)]
+    return _joined([_together(plan, loads, group, part) for part in parts])
+
+
+def at_nodes(plan: Plan, loads: Loads, groups: list[Group], nodes: Array, samples: Samples, runner: Runner) -> Outcomes:
+    """A node that is in two materials takes, in each sample, the shorter life."""
+    rows, shape = chunk_size(plan, len(loads.states), runner.resources), (len(nodes), len(samples))
+    found = Outcomes(np.full(shape, np.inf), np.full((*shape, len(plan.blocks)), np.inf), np.zeros(shape, np.int32))
+    for group in groups:
+        if not len(members := np.flatnonzero(np.isin(nodes, group.nodes))):
+            continue
+        own, bare = loads.part(nodes[members]).read(), replace(group, nodes=nodes[members])
+        step = 100 if samples.singly else max(1, min(rows // len(members), 2**11))
+        tasks = ((own, bare, samples.take(slice(start, start + step))) for start in range(0, len(samples), step))
+        parts = []
+        with runner.progress.step(f"Sampling {next(iter(plan.models))}", len(samples)) as advance:
+            for part in runner.executor.map(partial(outcomes, rows=rows), plan, tasks):
+                parts.append(part)
+                advance(part.life.shape[1])
+        new, old = _joined(parts), found.life[members]
+        node, sample = np.nonzero((new.life <= old) | np.isnan(new.life))
+        for whole, values in zip(found, new, strict=True):
+            whole[members[node], sample] = values[node, sample]
+    return found
