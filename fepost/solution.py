@@ -19,6 +19,10 @@ class Note:
     nodes: int | None = None
     warning: bool = True
     """False for a plain statement of method, such as how values were moved to the nodes."""
+    code: str = ""
+    """A warning's stable name, such as "not_extrapolated". Its message says what to do."""
+    doubt: bool = False
+    """True if the real life may be much shorter. A required life is then not shown, unless the job accepts the code."""
 
 
 @dataclass(frozen=True)
