@@ -123,7 +123,7 @@ def show_services(material: "Material", lacking: bool) -> None:
             groups.setdefault(heading, []).append(service.name)
     for heading in sorted(groups):
         say(f"{heading}: {', '.join(groups[heading])}")
-    for caution in material.cautions.values():
+    for caution in [*material.cautions.values(), *material.doubts.values()]:
         say(printable(f"Warning: {caution}"), "yellow")
 
 

@@ -22,6 +22,10 @@ OPTIONAL_ENERGY_TERMS = ("energy_curvature", "energy_second_coefficient", "energ
 FINISHED = ("fatigue_strength_exponent", "shear_fatigue_strength_exponent")
 
 
+def _by_row(found: list[tuple[float | None, str]]) -> dict[float | None, str]:
+    return {t: " ".join(dict.fromkeys(text for at, text in found if at == t)) for t, _ in found}
+
+
 @dataclass(frozen=True)
 class Material:
     """What is `stated` of the material with this `name`, and what follows by the standard and its own `rules`.
@@ -58,11 +62,15 @@ class Material:
 
     @cached_property
     def cautions(self) -> dict[float | None, str]:
-        """What to warn of wherever the row at a temperature is used."""
+        """What the sources remark, to be warned of wherever the row at a temperature is used."""
         found = list(self.row_cautions.items())
         found += [(t, entry.caution) for column in self.stated.values() for t, entry in column.items() if entry.caution]
-        found += doubts(self.stated, self.entry)
-        return {t: " ".join(dict.fromkeys(text for at, text in found if at == t)) for t, _ in found}
+        return _by_row(found)
+
+    @cached_property
+    def doubts(self) -> dict[float | None, str]:
+        """Why the constants of the row at a temperature are hard to believe, and what to check."""
+        return _by_row(list(doubts(self.stated, self.entry)))
 
     def with_row(self, temperature: float | None, entries: Mapping[str, Entry]) -> "Material":
         """A material with these entries at one temperature. Other rows stay, but no value for any temperature does."""

@@ -109,6 +109,8 @@ def record_of(group: Group, plan: Plan, temperature: Array | None) -> tuple[dict
     ]
     rows = {None, *(constant["temperature"] for constant in used)}
     notes = [Note(f"{material.name}: {text}") for t, text in material.cautions.items() if t in rows]
+    doubts = [f"{material.name}: {text}" for t, text in material.doubts.items() if t in rows]
+    notes += [Note(text, code="doubtful_constants", doubt=True) for text in doubts]
     if not len(seen) and len(rows) > 1:
         at = ", ".join(f"{t:g}" for t in sorted(rows - {None}))  # type: ignore[type-var]
         notes.append(Note(f"No temperature is given, so {material.name} is taken at {at} °C, where its data are."))

@@ -73,7 +73,7 @@ def test_slips_are_refused(tmp_path, old, new, said):
 
 
 def test_swapped_constants_are_doubted():
-    assert "not swapped" in load_material({"yield_strength": 900, "ultimate_strength": 700}).cautions[None]
+    assert "not swapped" in load_material({"yield_strength": 900, "ultimate_strength": 700}).doubts[None]
 
 
 def test_replacing_a_constant_ends_its_caution():
