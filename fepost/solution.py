@@ -33,6 +33,8 @@ class State:
     time: float | None = None
     is_mode: bool = False
     frequency: float | None = None
+    is_perturbation: bool = False
+    """True for the change that a load makes to a preloaded state, which is not the whole stress."""
 
 
 @dataclass

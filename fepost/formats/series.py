@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from fepost.errors import InputError
+from fepost.formats.lazy_field import FIELDS, in_turn, is_lazy, state_by_state, telling_states
 from fepost.formats.stored_field import concatenate
 from fepost.solution import Array, Mesh, Note, Solution, State
 
@@ -48,22 +50,16 @@ def _check_same_shape(points: Array | None, path: Path, others: Array | None, ot
         )
 
 
+def _taken(rows: Array, values: Array) -> Array:
+    taken = np.asarray(values)[:, rows]
+    taken[:, rows < 0] = np.nan
+    return taken
+
+
 def _rearranged(solution: Solution, mesh: Mesh, rows: Array) -> Solution:
     """The solution on `mesh`, whose nodes take the given rows; -1 leaves a node without values."""
-
-    def take(values: Array) -> Array:
-        taken = np.asarray(values)[:, rows]
-        taken[:, rows < 0] = np.nan
-        return taken
-
-    return replace(
-        solution,
-        mesh=mesh,
-        stress=take(solution.stress),
-        strain=None if solution.strain is None else take(solution.strain),
-        temperature=None if solution.temperature is None else take(solution.temperature),
-        interpolated=None if solution.interpolated is None else solution.interpolated[rows] & (rows >= 0),
-    )
+    interpolated = None if solution.interpolated is None else solution.interpolated[rows] & (rows >= 0)
+    return replace(state_by_state(solution, partial(_taken, rows), mesh), interpolated=interpolated)
 
 
 def on_same_nodes(solution: Solution, path: Path, mesh: Mesh, mesh_path: Path) -> Solution:
@@ -107,20 +103,26 @@ def join_states(solutions: Sequence[Solution], paths: Sequence[Path]) -> Solutio
     if not refusal and 0 < len(without_strain) < len(paths):
         refusal = f"{without_strain[0]} has no strain, unlike the files named with it. Export strain in every state."
 
-    def stack(name: str) -> Array | None:
-        fields = [getattr(part, name) for part in parts]
-        lacking = [path for path, values in zip(paths, fields, strict=True) if values is None]
-        if lacking and len(lacking) < len(paths):
-            notes.append(Note(f"The {name} was left out, because {lacking[0].name} has none."))
-        return None if lacking else concatenate(fields)
+    names = []
+    for name in FIELDS:
+        lacking = [path for path, part in zip(paths, parts, strict=True) if getattr(part, name) is None]
+        if not lacking:
+            names.append(name)
+        elif len(lacking) < len(paths):
+            message = f"The {name} was left out, because {lacking[0].name} has none. Export it in every state."
+            notes.append(Note(message, code="left_out"))
+    if any(map(is_lazy, parts)):
+        fields = in_turn(parts, names)
+    else:
+        fields = {name: concatenate([getattr(part, name) for part in parts]) for name in names}
 
     flagged = [part.interpolated for part in parts if part.interpolated is not None]
     plastic = [part.plastic for part in parts]
     return replace(
         first,
-        stress=concatenate([part.stress for part in parts]),
-        strain=stack("strain"),
-        temperature=stack("temperature"),
+        stress=fields["stress"],
+        strain=fields.get("strain"),
+        temperature=fields.get("temperature"),
         states=[
             replace(state, label=f"{path.name} {state.label}".strip())
             for part, path in zip(parts, paths, strict=True)
@@ -194,7 +196,7 @@ def with_idle_set(solution: Solution) -> Solution:
     idle = np.zeros(mesh.node_count, bool)
     if body.any() and len(others):
         idle[others] = True
-        for state in range(solution.state_count):
+        for state in telling_states(solution):
             idle[others] &= np.isnan(solution.stress[state, others]).all(axis=1)
         for kind in (kind for kind in dimensions if dimensions[kind] == 2):
             nodes = in_cells(mesh, [kind])

@@ -1,14 +1,14 @@
 """Writing a solution as fepost's own HDF5 file. docs/formats.md describes the layout."""
 
 import json
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from fepost.common.files import whole_file
-from fepost.solution import Array, Mesh, Solution, State
+from fepost.formats.lazy_field import fields_of, is_lazy, with_findings
+from fepost.solution import Mesh, Note, Solution, State
 
 FORMAT = 1
 
@@ -34,15 +34,14 @@ def write_solution(solution: Solution, path: Path) -> None:
 
     with whole_file(Path(path)) as draft, h5py.File(draft, "w") as file:
         file.attrs["fepost_format"] = FORMAT
+        _write_mesh(file.create_group("mesh"), solution.mesh)
+        _write_fields(file, solution)
+        solution = with_findings(solution)
         for name in ("units", "plastic", "strain_refusal"):
             if getattr(solution, name) is not None:
                 file.attrs[name] = getattr(solution, name)
         if solution.notes:
-            file.attrs["notes"] = json.dumps([asdict(note) for note in solution.notes], default=int)
-        _write_mesh(file.create_group("mesh"), solution.mesh)
-        for name in ("stress", "strain", "temperature"):
-            if getattr(solution, name) is not None:
-                _write_field(file, name, getattr(solution, name))
+            _write_notes(file, solution.notes)
         if solution.temperature is not None and solution.temperature_unit != "C":
             file["temperature"].attrs["unit"] = solution.temperature_unit or UNSTATED
         if solution.interpolated is not None:
@@ -62,18 +61,30 @@ def _write_mesh(group: Any, mesh: Mesh) -> None:
             group[table][item_name(name)] = values.astype("S") if table == "element_type" else values
 
 
-def _write_field(file: Any, name: str, field: Array) -> None:
-    dataset = file.create_dataset(name, field.shape, field.dtype)
-    states_at_once = max(1, _NODES_AT_ONCE // max(1, field.shape[1]))
-    for state in range(0, field.shape[0], states_at_once):
-        for node in range(0, field.shape[1], _NODES_AT_ONCE):
+def _write_fields(file: Any, solution: Solution) -> None:
+    """A state's fields are written together, since they are decoded together."""
+    fields = fields_of(solution)
+    datasets = {name: file.create_dataset(name, field.shape, field.dtype) for name, field in fields.items()}
+    states, nodes = solution.stress.shape[:2]
+    states_at_once = 1 if is_lazy(solution) else max(1, _NODES_AT_ONCE // max(1, nodes))
+    for state in range(0, states, states_at_once):
+        for node in range(0, nodes, _NODES_AT_ONCE):
             piece = np.s_[state : state + states_at_once, node : node + _NODES_AT_ONCE]
-            dataset[piece] = field[piece]
+            for name, field in fields.items():
+                datasets[name][piece] = field[piece]
+
+
+def _write_notes(file: Any, notes: list[Note]) -> None:
+    """Release 0.1.0 takes no other keys in `notes`, so later ones stand beside it, entry for entry."""
+    entries = [{"message": note.message, "nodes": note.nodes, "warning": bool(note.warning)} for note in notes]
+    file.attrs["notes"] = json.dumps(entries, default=int)
+    file.attrs["note_codes"] = json.dumps([{"code": note.code, "doubt": bool(note.doubt)} for note in notes])
 
 
 def _write_states(group: Any, states: list[State]) -> None:
     group["label"] = [state.label.encode(errors="replace") for state in states]
     group["is_mode"] = [state.is_mode for state in states]
+    group["is_perturbation"] = [state.is_perturbation for state in states]
     group["time"] = np.array([state.time for state in states], dtype=float)
     group["frequency"] = np.array([state.frequency for state in states], dtype=float)
 

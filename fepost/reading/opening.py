@@ -9,7 +9,9 @@ import numpy as np
 
 from fepost.common.units import SYSTEMS, TO_CELSIUS, system_name
 from fepost.errors import InputError, suggest
+from fepost.formats.lazy_field import in_memory
 from fepost.formats.series import attach_mesh, with_idle_set
+from fepost.formats.stored_field import StoredField
 from fepost.interfaces.reader import Reader
 from fepost.reading.paths import Paths, expand
 from fepost.reading.recognising import find_reader, open_reader
@@ -76,7 +78,7 @@ def read_as_stated(
     solution = _guarded(lambda: reader.read_series(paths, geometry.mesh if geometry else None), paths[0], reader)
     if geometry is not None:
         solution = attach_mesh(solution, paths[0], geometry.mesh, mesh_paths[0])
-    if solution.mesh.cells and solution.state_count and isinstance(solution.stress, np.ndarray):
+    if solution.mesh.cells and solution.state_count and not isinstance(solution.stress, StoredField):
         from fepost.formats.elements.midside import fill_midside
 
         solution = fill_midside(solution)
@@ -151,8 +153,4 @@ def read(
     """
     paths = expand(path)
     reader = open_reader(paths[0], format, options)
-    solution = read_with(reader, paths, expand(mesh) if mesh else (), units, temperature_unit)
-    for name in ("stress", "strain", "temperature"):
-        if getattr(solution, name) is not None:
-            setattr(solution, name, np.asarray(getattr(solution, name)))
-    return solution
+    return in_memory(read_with(reader, paths, expand(mesh) if mesh else (), units, temperature_unit))

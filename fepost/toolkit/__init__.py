@@ -27,6 +27,7 @@ from fepost.formats.elements.to_nodes import (
     from_element_nodes,
     from_integration_points,
 )
+from fepost.formats.lazy_field import LazyField
 from fepost.formats.series import attach_mesh, join_states, rows_of
 from fepost.formats.solution_file import is_hdf5
 from fepost.formats.stored_field import StoredField
@@ -75,6 +76,7 @@ __all__ = [
     "Cycles",
     "Derivation",
     "History",
+    "LazyField",
     "Material",
     "NoHeader",
     "NormalStressModel",

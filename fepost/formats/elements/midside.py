@@ -1,9 +1,11 @@
 """Values at the midside nodes of quadratic elements, where a solver gives only the corners."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from fepost.formats.lazy_field import state_by_state, telling_states
 from fepost.solution import Array, Note, Solution
 
 _TRIANGLE = [(0, 1), (1, 2), (2, 0)]
@@ -30,12 +32,23 @@ def _edge_ends(cells: dict[str, Array], nodes: int) -> Array:
     return ends
 
 
+def _filled(nodes: Array, ends: Array, values: Array) -> Array:
+    for state in values:
+        between = (state[ends[:, 0]] + state[ends[:, 1]]) / 2
+        state[nodes] = np.where(np.isnan(state[nodes]), between, state[nodes])
+    return values
+
+
 def fill_midside(solution: Solution) -> Solution:
     """Give the mean of its two corners to each midside node that has no stress at all, and flag it.
 
     Where most midside nodes have values the solver did write them, so a gap there is a fault and stays NaN.
     """
-    empty = np.asarray(np.isnan(solution.stress[:, :, 0]).all(axis=0))
+    if not solution.mesh.cells.keys() & EDGES.keys():
+        return solution
+    empty = np.ones(solution.mesh.node_count, bool)
+    for state in telling_states(solution):
+        empty &= np.isnan(solution.stress[state, :, 0])
     if not empty.any():
         return solution
     ends = _edge_ends(solution.mesh.cells, solution.mesh.node_count)
@@ -43,11 +56,10 @@ def fill_midside(solution: Solution) -> Solution:
     filled = fillable & empty
     if 2 * filled.sum() <= fillable.sum():
         return solution
-    nodes = np.flatnonzero(filled)
-    for values in (solution.stress, solution.strain, solution.temperature):
-        for state in () if values is None else values:
-            between = (state[ends[nodes, 0]] + state[ends[nodes, 1]]) / 2
-            state[nodes] = np.where(np.isnan(state[nodes]), between, state[nodes])
-    note = Note("Midside nodes have no results in the file; each takes the mean of its two corners.", len(nodes), False)
+    # Corners that are empty here may have values in a state that was not looked at.
+    nodes = np.flatnonzero(empty & (ends[:, 0] >= 0))
+    solution = state_by_state(solution, partial(_filled, nodes, ends[nodes]), solution.mesh)
+    message = "Midside nodes have no results in the file; each takes the mean of its two corners."
+    note = Note(message, int(filled.sum()), warning=False)
     flagged = filled if solution.interpolated is None else filled | solution.interpolated
     return replace(solution, interpolated=flagged, notes=[*solution.notes, note])

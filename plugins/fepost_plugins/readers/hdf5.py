@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -136,7 +137,7 @@ def _states(file: Any, count: int, path: Path) -> list[State]:
     columns: dict[str, list[Any]] = {}
     if "states/label" in file:
         columns["label"] = [text(label) for label in _checked(file, "states/label", (count,), path, "SO")[()]]
-    for name, dtype in (("time", float), ("frequency", float), ("is_mode", bool)):
+    for name, dtype in (("time", float), ("frequency", float), ("is_mode", bool), ("is_perturbation", bool)):
         values = _values(file, f"states/{name}", (count,), path, dtype)
         if values is not None:
             columns[name] = [None if np.isnan(value) else value for value in values.tolist()]
@@ -159,16 +160,27 @@ def _temperature_unit(file: Any, path: Path) -> str | None:
     return None if unit == "unstated" else unit
 
 
+def _with_codes(notes: list[Note], stored: str) -> list[Note]:
+    try:
+        extras = zip(notes, json.loads(stored), strict=True)
+        return [replace(note, code=str(extra["code"]), doubt=bool(extra["doubt"])) for note, extra in extras]
+    except (ValueError, TypeError, KeyError):
+        # Release 0.1.0 stored none.
+        return [Note(note.message, note.nodes, code="stored_warning") if note.warning else note for note in notes]
+
+
 def _notes(file: Any, path: Path) -> list[Note]:
     stored = text(file.attrs.get("notes", "[]"))
     try:
         notes = [Note(**note) for note in json.loads(stored)]
     except (ValueError, TypeError):
         notes = [Note(stored, warning=False)]
+    notes = _with_codes(notes, text(file.attrs.get("note_codes", "[]")))
     # A misspelt optional item would otherwise vanish without a word.
     ignored = [name for group, known in ITEMS.items() for name in file.get(group, ()) if name not in known]
     if ignored:
-        notes.append(Note(f"{path.name} has items that are not part of the format and were ignored: {ignored}."))
+        message = f"{path.name} has items that are not part of the format and were ignored: {ignored}."
+        notes.append(Note(f"{message} Check their spelling, or remove them.", code="left_out"))
     if "mesh/node_id" not in file:
         notes.append(Note(f"{path.name} has no mesh/node_id; nodes are numbered from 1 in file order.", warning=False))
     return notes
