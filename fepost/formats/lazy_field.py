@@ -166,7 +166,7 @@ def _changed_state(solution: Solution, change: Callable[[Array], Array], state: 
 
 
 def state_by_state(solution: Solution, change: Callable[[Array], Array], mesh: Mesh) -> Solution:
-    """The solution on `mesh`, with a `change` to each field that treats every state alike. It is put off if possible."""
+    """The solution on `mesh`, with a `change` to each field that treats every state alike. It may be put off."""
     if all(isinstance(field, np.ndarray) for field in fields_of(solution).values()):
         return replace(_changed(solution, change), mesh=mesh)
     decode = partial(_changed_state, _bare(solution), change)
