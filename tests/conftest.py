@@ -11,3 +11,11 @@ def solver_files():
     if not SOLVER_FILES.is_dir():
         pytest.skip("the folder of real solver files is not beside this checkout")
     return SOLVER_FILES
+
+
+@pytest.fixture(scope="session")
+def solver_cases(solver_files):
+    """Small solver files, each of a kind that is easily misread."""
+    if not (solver_files.parent / "cases" / "solver").is_dir():
+        pytest.skip("the folder of cases is not beside this checkout")
+    return solver_files.parent / "cases" / "solver"

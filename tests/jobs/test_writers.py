@@ -3,8 +3,10 @@ import csv
 import meshio
 import numpy as np
 import pytest
+import pyvista
 
 import fepost
+from fepost.toolkit import EDGES
 from support.jobs import brick, job_for, strain_life, uniaxial, write_h5
 
 
@@ -12,6 +14,10 @@ def run(tmp_path, stress, writers, points=None, cells=None, node_id=None, **opti
     job = job_for(write_h5(tmp_path / "part.h5", stress, points, cells, node_id), writers=options)
     job["output"]["writers"] = writers
     return fepost.run(job, tmp_path / "out")
+
+
+def volumes(path):
+    return list(pyvista.read(path).compute_cell_sizes()["Volume"])
 
 
 @pytest.mark.parametrize("mixed", [False, True])
@@ -42,3 +48,17 @@ def test_a_mesh_that_a_writer_cannot_take_is_refused_before_the_work(tmp_path):
     with pytest.raises(fepost.InputError, match="can't write wedge15"):
         run(tmp_path, uniaxial([np.ones(15)]), ["xdmf"], cells={"wedge15": np.arange(15)[None]})
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("height", [10, -10])
+@pytest.mark.parametrize("kind", ["wedge", "wedge15"])
+def test_a_wedge_has_its_volume_whichever_way_it_was_numbered(tmp_path, kind, height):
+    points = np.array([(x, y, z) for z in (0, height) for x, y in ((0.0, 0), (10, 0), (0, 10))])
+    points = np.vstack([points, points[EDGES[kind]].mean(axis=1)]) if kind in EDGES else points
+    result = run(tmp_path, uniaxial([np.full(len(points), 900)]), [], points, {kind: np.arange(len(points))[None]})
+    assert volumes(result.folder / "life.vtu") == pytest.approx([500])
+
+
+def test_a_wedge_from_calculix_has_its_volume(solver_cases, tmp_path):
+    fepost.run(solver_cases / "wedge-inside-out" / "job.toml", tmp_path / "out")
+    assert volumes(tmp_path / "out" / "life.vtu") == pytest.approx([500])

@@ -32,6 +32,7 @@ CELL_TYPES = {
     "pyramid": (14, 3),
     "pyramid13": (27, 3),
 }
+_MIRRORED_WEDGE = [0, 2, 1, 3, 5, 4, 8, 7, 6, 11, 10, 9, 12, 14, 13, 17, 16, 15]
 
 
 def dimension(cell_type: str) -> int:
@@ -39,6 +40,15 @@ def dimension(cell_type: str) -> int:
     if cell_type not in CELL_TYPES:
         raise InputError(f"The mesh has cells of type '{cell_type}'. Use only these: {', '.join(CELL_TYPES)}.")
     return CELL_TYPES[cell_type][1]
+
+
+def _wedges_for_vtk(cells: Array, points: Array) -> Array:
+    """Turned so that their volume is positive. Up to 9.6, VTK wants the first triangle to face away from the second."""
+    from vtkmodules.vtkCommonCore import vtkVersion
+
+    wanted = 1 if (vtkVersion.GetVTKMajorVersion(), vtkVersion.GetVTKMinorVersion()) >= (9, 7) else -1
+    inside_out = wanted * np.linalg.det(points[cells[:, 1:4]] - points[cells[:, :1]]) < 0
+    return np.where(inside_out[:, None], cells[:, _MIRRORED_WEDGE[: cells.shape[1]]], cells)
 
 
 def vtk_grid(mesh: Mesh, dimensions: tuple[int, ...] = (0, 1, 2, 3), **other_types: int) -> Any:
@@ -55,12 +65,11 @@ def vtk_grid(mesh: Mesh, dimensions: tuple[int, ...] = (0, 1, 2, 3), **other_typ
     counts = [len(block) for block in cells.values()]
     widths = np.repeat([block.shape[1] for block in cells.values()], counts).astype(np.int64)
     types = np.repeat([other_types.get(kind, CELL_TYPES[kind][0]) for kind in cells], counts).astype(np.uint8)
-    # meshio turns the linear wedge inside out on its way to and from VTK.
-    blocks = [block[:, [0, 2, 1, 3, 5, 4]] if kind == "wedge" else block for kind, block in cells.items()]
+    positions = np.zeros((mesh.node_count, 3)) if mesh.points is None else mesh.points
+    blocks = [_wedges_for_vtk(block, positions) if "wedge" in kind else block for kind, block in cells.items()]
     connectivity = np.concatenate([np.empty(0, np.int64), *(block.ravel() for block in blocks)], dtype=np.int64)
 
     points, cell_array, grid = vtkPoints(), vtkCellArray(), vtkUnstructuredGrid()
-    positions = np.zeros((mesh.node_count, 3)) if mesh.points is None else mesh.points
     points.SetData(numpy_to_vtk(np.ascontiguousarray(positions, np.float64), deep=True))
     offsets = np.concatenate([[0], np.cumsum(widths)], dtype=np.int64)
     cell_array.SetData(numpy_to_vtkIdTypeArray(offsets, deep=True), numpy_to_vtkIdTypeArray(connectivity, deep=True))
