@@ -31,6 +31,7 @@ ELEMENTS = {
     "C3D20R": ("hexahedron20", HEX20, at(grid(TWO), *TWO)),
     "C3D20": ("hexahedron20", HEX20, at(grid(THREE), *THREE)),
     "C3D10": ("tetra10", TET10, [(B, B, B), (A, B, B), (B, A, B), (B, B, A)]),
+    "C3D10HS": ("tetra10", TET10, [*TET10, (0.25, 0.25, 0.25)]),
     "C3D15": ("wedge15", WEDGE15, at(INNER, *THREE)),
     "CPS4": ("quad", SQUARE, grid(TWO)),
     "CAX8R": ("quad8", SQUARE + SQUARE_MIDS, grid(TWO)),
@@ -65,7 +66,7 @@ def test_full_integration_recovers_a_quadratic_field(name):
 def test_one_point_or_an_unknown_rule_gives_the_mean_and_a_warning(points):
     values, note = from_integration_points([Block("tetra", np.array([[0, 1, 2, 3]]), np.array([points]))], 5)
     np.testing.assert_allclose(values, [4, 4, 4, 4, np.nan])
-    assert note.warning and note.nodes == 4 and "under-reads" in note.message
+    assert (note.code, note.doubt, note.nodes) == ("not_extrapolated", True, 4)
 
 
 def test_neighbours_are_averaged_across_blocks():
@@ -76,4 +77,10 @@ def test_neighbours_are_averaged_across_blocks():
     assert not note.warning
     values, note = from_cells([Block("triangle", triangle, np.array([2.0])), Block("quad", quad, np.array([6.0]))], 5)
     np.testing.assert_allclose(values, [2, 4, 4, 6, 6])
-    assert note.warning and note.nodes == 5
+    assert (note.code, note.doubt, note.nodes) == ("not_extrapolated", True, 5)
+
+
+@pytest.mark.parametrize(("second", "doubt"), [(6.0, True), (2.0, False)])
+def test_element_nodal_values_that_are_copies_raise_a_doubt_unless_the_field_is_uniform(second, doubt):
+    block = Block("triangle", np.array([[0, 1, 2], [1, 3, 2]]), np.array([[2.0] * 3, [second] * 3]))
+    assert from_element_nodes([block], 4)[1].doubt == doubt

@@ -68,6 +68,8 @@ def _terms(points: Array, powers: Powers) -> Array:
 @cache
 def extrapolation(kind: str, point_count: int) -> Array | None:
     """The (nodes, points) matrix for a meshio cell type, or None where no rule with that many points is known."""
+    if (kind, point_count) == ("tetra10", 11):  # C3D10HS has a point at each node, and the last at its centre
+        return np.eye(10, 11)
     shape = kind.rstrip("0123456789")
     if (shape, point_count) not in _RULES or (kind != shape and kind not in EDGES):
         return None

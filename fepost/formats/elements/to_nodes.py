@@ -14,7 +14,9 @@ from fepost.formats.elements.shapes import extrapolation
 from fepost.solution import Array, Note
 
 AVERAGED = "averaged over the elements at each node, also where materials meet"
-_UNDER_READS = "which under-reads peaks at the surface, so lives there may be too long"
+_UNDER_READS = "which under-reads peaks at the surface, so lives there may be much too long"
+_BETTER_ELEMENTS = "Solve with quadratic elements, or show on a finer mesh that the peak no longer rises."
+_JUDGED_CELLS = 2000
 
 
 class Block(NamedTuple):
@@ -44,10 +46,28 @@ def average(pieces: Iterable[tuple[Array, Array]], node_count: int) -> Array:
     return total
 
 
+def _are_copies(values: Array) -> bool:
+    """Whether each element has one value at all its nodes, although the field varies from element to element."""
+    sample = np.nan_to_num(values[:: 1 + len(values) // _JUDGED_CELLS])
+    largest = np.abs(sample).max(initial=0)
+    return bool(largest and np.ptp(sample, axis=1).max() <= 1e-6 * largest < 1e-4 * np.ptp(sample, axis=0).max())
+
+
 def from_element_nodes(blocks: Iterable[Block], node_count: int) -> tuple[Array, Note]:
     """Values at `node_count` nodes and a note on the method, from `blocks` of shape (cells, nodes of a cell, ...)."""
-    pieces = ((block.cells.ravel(), block.values.reshape(-1, *block.values.shape[2:])) for block in blocks)
-    return average(pieces, node_count), Note(f"Element-nodal values were {AVERAGED}.", warning=False)
+    coarse = np.zeros(node_count, dtype=bool)
+
+    def pieces() -> Iterable[tuple[Array, Array]]:
+        for _, cells, values in blocks:
+            if _are_copies(values):
+                coarse[cells] = True
+            yield cells.ravel(), values.reshape(-1, *values.shape[2:])
+
+    nodal, method = average(pieces(), node_count), f"Element-nodal values were {AVERAGED}."
+    if not coarse.any():
+        return nodal, Note(method, warning=False)
+    message = f"{method} Some elements have one value at all their nodes, {_UNDER_READS}. {_BETTER_ELEMENTS}"
+    return nodal, Note(message, int(coarse.sum()), code="not_extrapolated", doubt=True)
 
 
 def from_integration_points(blocks: Iterable[Block], node_count: int) -> tuple[Array, Note]:
@@ -74,7 +94,7 @@ def from_integration_points(blocks: Iterable[Block], node_count: int) -> tuple[A
     if not coarse.any():
         return nodal, Note(method, warning=False)
     doubt = f"Some elements have too few points for that, or an unknown rule, and give their mean, {_UNDER_READS}."
-    return nodal, Note(f"{method} {doubt}", int(coarse.sum()))
+    return nodal, Note(f"{method} {doubt} {_BETTER_ELEMENTS}", int(coarse.sum()), code="not_extrapolated", doubt=True)
 
 
 def from_cells(blocks: Iterable[Block], node_count: int) -> tuple[Array, Note]:
@@ -88,4 +108,5 @@ def from_cells(blocks: Iterable[Block], node_count: int) -> tuple[Array, Note]:
 
     nodal = average(pieces(), node_count)
     message = f"The file has one value for each element. They were {AVERAGED}, {_UNDER_READS}."
-    return nodal, Note(message, int(reached.sum()))
+    cure = "Export values that the solver has extrapolated to the nodes of quadratic elements."
+    return nodal, Note(f"{message} {cure}", int(reached.sum()), code="not_extrapolated", doubt=True)
