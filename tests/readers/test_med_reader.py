@@ -84,3 +84,20 @@ def test_a_real_cantilever_has_upright_elements_and_shear_in_its_plane_of_bendin
     assert xz > 100 * yz
     assert xz > xx
     assert not solution.mesh.points[solution.mesh.sets["bc_nodes"], 0].any()
+
+
+def test_real_modes_are_marked_with_their_frequencies(solver_cases):
+    states = read(solver_cases / "modes.rmed").states
+    assert [(state.is_mode, state.time) for state in states] == [(True, None)] * 3
+    assert [state.frequency for state in states] == pytest.approx([545728.68, 545728.68, 740042.85])
+
+
+def test_steps_that_could_be_times_or_frequencies_are_asked_about(tmp_path):
+    path = write_med(tmp_path / "a.rmed", {"SIGM_NOEU": STRESS})
+    assert not any(state.is_mode for state in read(path).states)
+    with h5py.File(path, "r+") as file:
+        for number, step in file["CHA/SIGM_NOEU"].items():
+            step.attrs["PDT"] = np.pi ** (2 + int(number))
+    with pytest.raises(InputError, match="Set modes = true"):
+        read(path)
+    assert read(path, modes=True).states[0].frequency == read(path, modes=False).states[0].time == np.pi**2

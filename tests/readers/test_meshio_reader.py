@@ -1,5 +1,6 @@
 import contextlib
 
+import h5py
 import meshio
 import numpy as np
 import pytest
@@ -162,7 +163,7 @@ def test_cell_values_are_averaged_over_solids_only_with_a_warning(tmp_path):
     solution = read(written(tmp_path / "a.vtu", {}, {"stress": values}, cells=cells))
     np.testing.assert_allclose(solution.stress[0, :3], [STRESS[0, 0], STRESS[0, :2].mean(axis=0), STRESS[0, 1]])
     assert np.isnan(solution.stress[0, 5]).all()
-    assert any(note.warning and "one value for each element" in note.message for note in solution.notes)
+    assert [note.code for note in solution.notes if note.doubt] == ["not_extrapolated"]
 
 
 @pytest.mark.parametrize(
@@ -204,7 +205,7 @@ def test_doubtful_strain_is_left_out_with_the_reason(tmp_path, arrays, message):
     ("old", "new", "message"),
     [
         ('NumberOfPoints="8"', f'NumberOfPoints="{10**12}"', "far more than it can hold"),
-        ('NumberOfPoints="8"', 'NumberOfPoints="9"', "damaged"),
+        ('NumberOfPoints="8"', 'NumberOfPoints="9"', "VTK can't read"),
         (">12<", ">7<", "VTK type 7"),
         (" 6 7<", " 6 70<", "not there"),
         ('type="UnstructuredGrid"', 'type="Collection"', "Name the .vtu files"),
@@ -225,10 +226,67 @@ def test_legacy_text_that_ends_or_goes_wrong_inside_its_last_array_is_refused(tm
     np.testing.assert_array_equal(read(path).stress, STRESS[:1])
     for ending in (words[:-1], words[:8], [*words[:20], "****", *words[21:]]):
         path.write_text(start + " ".join(ending) + "\n")
-        with pytest.raises(InputError, match="cut short"):
+        with pytest.raises(InputError, match=r"cut short in the array|VTK can't read.*Error reading"):
             read(path)
 
 
 def test_a_real_vtk_file_agrees_with_meshio(solver_files):
     path = solver_files / "vtk" / "notch_stress_fixed.vtk"
     np.testing.assert_array_equal(read(path).stress[0], meshio.read(path).point_data["Nodal%20Stress"])
+
+
+@pytest.mark.parametrize("name", ["exodus_split.vtu", "ten_components.vtu"])
+def test_stress_is_found_split_into_a_vector_or_followed_by_invariants(solver_cases, name):
+    np.testing.assert_array_equal(read(solver_cases / name).stress, [[[600, 0, 0, 0, 0, 400]] * 8])
+
+
+def test_three_rows_of_a_tensor_may_each_be_a_vector(tmp_path):
+    rows = {f"stress_{axis}": STRESS[0][:, FULL[3 * row : 3 * row + 3]] for row, axis in enumerate("xyz")}
+    np.testing.assert_array_equal(read(written(tmp_path / "a.vtu", rows)).stress, STRESS[:1])
+
+
+def test_further_columns_are_passed_over_by_name_or_by_the_option(tmp_path):
+    values = np.hstack([STRESS[1, :, :2], STRESS[0]])
+    labels = ["Intensity", "Max", "SX", "SY", "SZ", "SXY", "SYZ", "SZX"]
+    (tmp_path / "a.vtu").write_text(vtu_text([(POINTS, 12, range(8), data_array("S", values, labels=labels))]))
+    np.testing.assert_array_equal(read(tmp_path / "a.vtu").stress, STRESS[:1])
+    with pytest.raises(InputError, match=r"8 components.*skip"):
+        read(written(tmp_path / "b.vtu", {"S": values}))
+    np.testing.assert_array_equal(read(tmp_path / "b.vtu", components=["skip", "skip", *COMPONENTS]).stress, STRESS[:1])
+
+
+def test_a_temperature_on_cells_casts_no_doubt_on_nodal_stress(tmp_path):
+    solution = read(written(tmp_path / "a.vtu", {"stress": STRESS[0]}, {"temperature": [[650.0]]}))
+    assert (solution.temperature == 650).all() and not any(note.warning for note in solution.notes)
+
+
+def test_xdmf_with_one_series_for_each_field_is_read(solver_cases):
+    solution = read(solver_cases / "u_and_stress.xdmf")
+    with h5py.File(solver_cases / "u_and_stress.h5") as file:
+        np.testing.assert_allclose(solution.stress[0][:, FULL], file["Function/stress/0"][()], atol=1e-9)
+    assert [state.time for state in solution.states] == [0]
+
+
+def test_series_of_xdmf_fields_are_joined_by_time(tmp_path):
+    def item(values, kind="Float"):
+        shape, numbers = " ".join(map(str, np.shape(values))), " ".join(map(str, np.ravel(values)))
+        return f'<DataItem Dimensions="{shape}" NumberType="{kind}" Precision="8" Format="XML">{numbers}</DataItem>'
+
+    def series(name, steps):
+        grids = "".join(
+            f'<Grid><Time Value="{time}"/><Attribute Name="{name}" Center="Node">{item(values)}</Attribute></Grid>'
+            for time, values in steps.items()
+        )
+        return f'<Grid GridType="Collection" CollectionType="Temporal">{grids}</Grid>'
+
+    text = f'<Xdmf Version="3.0"><Domain><Grid GridType="Uniform"><Geometry>{item(POINTS)}</Geometry>'
+    text += f'<Topology TopologyType="Hexahedron">{item(CELLS["hexahedron"], "Int")}</Topology></Grid>'
+    text += series("stress", {1: STRESS[1][:, FULL], 2: STRESS[2][:, FULL]})
+    text += series("temperature", dict(enumerate(TEMPERATURE)))
+    (tmp_path / "a.xdmf").write_text(text + "</Domain></Xdmf>")
+    solution = read(tmp_path / "a.xdmf")
+    np.testing.assert_array_equal(solution.stress, STRESS[1:])
+    np.testing.assert_array_equal(solution.temperature, TEMPERATURE[1:])
+    (tmp_path / "a.xdmf").write_text(text.replace("Temporal", "Spatial") + "</Domain></Xdmf>")
+    with pytest.raises(InputError, match="spatial collection"):
+        read(tmp_path / "a.xdmf")

@@ -107,3 +107,17 @@ def test_the_strain_of_a_real_solid_is_the_gradient_of_its_displacement(solver_f
     # Only nodes of this element alone are free of averaging.
     own = ~np.isin(nodes, cells[1:])
     np.testing.assert_allclose(solution.strain[1, nodes[own]], strain[own], atol=1e-3 * np.abs(strain).max())
+
+
+def test_the_order_of_shears_is_the_exporters_or_the_users(tmp_path):
+    variables = {"STRESS_CAUCHY": (2, STRESS[..., [0, 1, 2, 3, 5, 4]])}
+    np.testing.assert_array_equal(read(write_vmap(tmp_path / "a.vmap", variables, "pyLife")).stress, STRESS)
+    other = write_vmap(tmp_path / "b.vmap", variables, "Another solver")
+    np.testing.assert_array_equal(read(other, components=["xx", "yy", "zz", "xy", "xz", "yz"]).stress, STRESS)
+
+
+def test_displacements_show_that_an_exporter_did_not_keep_to_the_standard(tmp_path):
+    stress = np.tile([0.0, 0, 0, 0, 400, 0], (1, 8, 1))
+    variables = {"STRESS_CAUCHY": (2, stress), "DISPLACEMENT": (2, [np.outer(POINTS[:, 0], [0, 0, 0.005])])}
+    with pytest.raises(InputError, match="displacements fit xx, yy, zz, xy, xz, yz"):
+        read(write_vmap(tmp_path / "a.vmap", variables, "Another solver"))

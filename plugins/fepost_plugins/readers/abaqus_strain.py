@@ -70,7 +70,10 @@ def with_strain(solution: Solution, fields: Mapping[str, Array], no_thermal_stra
         note = Note(f"Strain is {total_name}: {why} holds no thermal strain.", warning=False)
     elif "EE" in fields and not plastic:
         strain = fields["EE"] if inelastic is None else fields["EE"] + inelastic
-        note = Note("The only strain exported is EE. If the part yielded, lives will be too long: export PE as well.")
+        note = Note(
+            "The only strain exported is EE. If the part yielded, lives will be too long: export PE as well.",
+            code="doubtful_strain",
+        )
     elif fields.keys() & set(STRAINS):
         return _refused(solution, "only a part of it was exported. Export both EE and PE.")
     else:

@@ -17,10 +17,15 @@ from urllib.parse import unquote
 import numpy as np
 
 from fepost.errors import InputError
-from fepost.solution import Array
+from fepost.solution import Array, Note
 from fepost.toolkit import EDGES
 
 CORNERS = {"vertex": 1, "line": 2, "triangle": 3, "quad": 4, "tetra": 4, "pyramid": 5, "wedge": 6, "hexahedron": 8}
+
+SHELLS_LEFT_OUT = Note(
+    "Shells and beams are left out: their values are in axes of their own. Model as a solid what needs a life.",
+    code="left_out",
+)
 
 # By VTK cell type and number of nodes. Lagrange cells, from 68 on, of low order are the ordinary ones.
 VTK_CELLS = {
@@ -179,8 +184,10 @@ def _vtk_data(path: Path) -> Any:
         data = reader.GetOutput()
     if complaints.GetOutput() or data is None:
         lines = complaints.GetOutput().strip().splitlines()[1:2] or ["it holds no mesh"]
-        reason = re.sub(r"^vtk\w+ \(\w+\): ", "", lines[0])[:200]
-        raise InputError(f"{path} is damaged or cut short (VTK says: {reason}). Export it again.")
+        reason = re.sub(r"^vtk\w+ \(\w+\): ", "", lines[0])[:200].rstrip(".")
+        raise InputError(
+            f"VTK can't read {path}: {reason}. If ParaView opens it, save it there as VTU; if not, export it again."
+        )
     if legacy:
         _check_last_array(data, path)
     if data.IsA("vtkUnstructuredGrid"):
@@ -227,7 +234,7 @@ def read_vtk(path: Path) -> Grid:
 
     data = _vtk_data(path)
     if not data.GetNumberOfPoints():
-        raise InputError(f"{path} holds no points, or is cut short. Export it again.")
+        raise InputError(f"{path} holds no points. Export it again with the part selected.")
     grid = Grid(vtk_to_numpy(data.GetPoints().GetData()).astype(float), *_vtk_cells(data, path))
     if any(cells.min() < 0 or cells.max() >= len(grid.points) for cells in grid.cells.values()):
         raise InputError(f"{path} has cells on points that are not there. Export it again.")

@@ -13,7 +13,7 @@ from fepost.errors import InputError, suggest
 from fepost.interfaces.reader import Reader
 from fepost.solution import COMPONENTS, Array, Mesh, Note, Solution, State
 from fepost.toolkit import Block, Settings, from_element_nodes
-from fepost_plugins.readers.grid import body_kinds, dimension, is_plane, upright
+from fepost_plugins.readers.grid import SHELLS_LEFT_OUT, body_kinds, dimension, is_plane, upright
 from fepost_plugins.readers.hdf5_items import array, text, top_level_names
 from fepost_plugins.readers.total_strain import with_total_strain
 
@@ -43,6 +43,7 @@ class Med(Reader):
 
     class Options(Settings):
         stress_field: str | None = Field(None, description="the stress field, where the file holds several results")
+        modes: bool | None = Field(None, description="true if the steps are mode shapes, false if they are times")
 
     @classmethod
     def recognises(cls, path: Path, head: bytes) -> bool:
@@ -64,7 +65,8 @@ class Med(Reader):
             mesh, fields = _mesh(file, path), dict(file.get("CHA", {}))
             name = self._stress_name(fields, path)
             if name is None:
-                return replace(Solution.of_mesh(mesh), notes=[Note(f"{path.name} has no stress. Write SIGM_NOEU.")])
+                note = Note(f"{path.name} has no stress. Write SIGM_NOEU.", code="left_out")
+                return replace(Solution.of_mesh(mesh), notes=[note])
             times = [float(step.attrs["PDT"]) for step in _steps(fields[name])]
             notes = [Note(f"Stress is {name}.", warning=False)]
 
@@ -76,13 +78,15 @@ class Med(Reader):
                     [_tensor(_at_nodes(step, mesh, notes, path), fields[name], prefix, mesh, path) for step in steps]
                 )
 
+            result, modes = name[: -len(STRESSES[0])], self.options.modes
+            if modes is None:
+                modes = _are_modes(file, fields.get(f"{result}DEPL"), times, path)
             states = [
-                State(f"order {step.attrs['NDT']}", time)
-                for step, time in zip(_steps(fields[name]), times, strict=True)
+                State(f"mode {number}", None, True, time) if modes else State(f"order {number}", time)
+                for number, time in zip((step.attrs["NDT"] for step in _steps(fields[name])), times, strict=True)
             ]
             solution = Solution(mesh, gathered(name, "SI"), states=states, notes=notes)
             solution.temperature = _temperature(fields, times, mesh, notes, path)
-            result = name[: -len(STRESSES[0])]
             for strain in (result + kind + place for kind in ("EPME", "EPSI") for place in ("_NOEU", "_ELNO")):
                 if strain in fields and "EPSI" in strain[len(result) :]:
                     return with_total_strain(solution, gathered(strain, "EP"), strain, "Write EPME_NOEU instead.")
@@ -118,6 +122,29 @@ def _upright(solution: Solution) -> Solution:
 
 def _steps(group: Any) -> list[Any]:
     return sorted(group.values(), key=lambda step: (step.attrs["NDT"], step.attrs["NOR"]))
+
+
+def _are_modes(file: Any, displacement: Any, times: list[float], path: Path) -> bool:
+    """MED keeps a mode's frequency as a time, and the line that names the kind of result is mostly cut off."""
+    description = text(file.attrs.get("descripteur de fichier", ""))
+    if "DYNA_HARMO" in description or "MODE_MECA_C" in description:
+        raise InputError(
+            f"{path} holds complex stress, which fepost does not read. Write static, transient or modal results."
+        )
+    if "MODE_MECA" in description or "EVOL_" in description:
+        return "MODE_MECA" in description
+    # A user chooses some time, or the step between them. No frequency is a round number.
+    even = len(times) > 1 and np.allclose(times, times[0] * np.arange(1, len(times) + 1), 1e-9, 0)
+    if even or any(abs(float(f"{time:.7g}") - time) <= 1e-13 * abs(time) for time in times):
+        return False
+    shapes = [step["NOE"] for step in _steps(displacement) if "NOE" in step] if displacement is not None else []
+    peaks = [max(np.abs(values).max() for _, values in _pieces(shape, path)) for shape in shapes]
+    if (peaks and np.allclose(peaks, 1, 1e-9, 0)) or len(set(times)) < len(times):
+        return True
+    raise InputError(
+        f"{path} does not say whether its steps, from {times[0]:g} on, are times or the frequencies of mode shapes. "
+        "Set modes = true or modes = false."
+    )
 
 
 def _components(field: Any) -> list[str]:
@@ -182,7 +209,7 @@ def _at_nodes(step: Any, mesh: Mesh, notes: list[Note], path: Path) -> Array:
     if note not in notes:
         notes.append(note)
         if any(CELLS[code] not in body_kinds(mesh.cells) for code in codes):
-            notes.append(Note("Shells and beams are left out: their values are in axes of their own."))
+            notes.append(SHELLS_LEFT_OUT)
     return nodal
 
 
@@ -208,7 +235,8 @@ def _temperature(fields: dict[str, Any], times: list[float], mesh: Mesh, notes: 
     steps = {float(step.attrs["PDT"]): step for step in _steps(fields[names[0]])} if len(names) == 1 else {}
     if steps.keys() >= set(times):
         notes.append(Note(f"Temperature is {names[0]}.", warning=False))
-        return np.array([_at_nodes(steps[time], mesh, notes, path)[:, 0] for time in times])
+        return np.array([_at_nodes(steps[time], mesh, [], path)[:, 0] for time in times])
     if names:
-        notes.append(Note(f"Temperature was left out: {names} is not one field at every time of the stress."))
+        message = f"Temperature was left out: {names} is not one field at every time of the stress. Write it so."
+        notes.append(Note(message, code="left_out"))
     return None

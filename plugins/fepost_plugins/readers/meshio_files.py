@@ -1,8 +1,9 @@
 """General mesh formats, whose arrays may have any names and any order of components."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
@@ -13,10 +14,11 @@ from pydantic import field_validator
 from fepost.errors import InputError, suggest
 from fepost.interfaces.reader import Reader
 from fepost.solution import COMPONENTS, Array, Mesh, Note, Solution, State
-from fepost.toolkit import Block, Settings, from_cells, join_states
+from fepost.toolkit import Block, LazyField, Settings, from_cells
 from fepost_plugins.readers import meshio_tensors
 from fepost_plugins.readers.grid import Field, Grid, body_kinds, is_plane, read_vtk, upright
-from fepost_plugins.readers.meshio_xdmf import heavy_files, read_xdmf
+from fepost_plugins.readers.meshio_xdmf import XdmfSteps, heavy_files
+from fepost_plugins.readers.shear_order import ABAQUS_ORDER, order_notes
 from fepost_plugins.readers.total_strain import with_total_strain
 
 # Names, in lower case, by which an array is taken for a field without being asked for.
@@ -24,8 +26,9 @@ STRESS = re.compile(r"stress|sigma|^sig|^s$")
 STRAIN = re.compile(r"strain|^eps|^(e|le|ee|me|epto|epel)$")
 TEMPERATURE = re.compile(r"temperature|^(temp|ndtemp|nt|nt11)$")
 NODE_ID = re.compile(r"^(node_?ids?|original_node_ids|ansys_node_num)$")
+DISPLACEMENT = re.compile(r"^(u|disp|depl|displ|displacements?|nodal.displacements?)_?$")
 NOT_THE_WHOLE = re.compile(r"plastic|thermal|creep|inelastic|dev|princ|back|piola|pk[12]|rate|^eps_?(p|pl|th)$")
-TOTAL_STRAIN = re.compile(r"tostrain|total(?!.*mech)|^(e|le)$")
+TOTAL_STRAIN = re.compile(r"tostrain|total(?!.*mech)|^(e|le|cauchy_strain)$")
 ELASTIC_STRAIN = re.compile(r"elastic|^(ee|epel)$")
 
 _XML = re.compile(rb"""\A(?:\xef\xbb\xbf)?\s*(?:<[?!][^>]*>\s*)*<(Xdmf|VTKFile)\b(?:[^>]*?\stype=["'](\w+))?""")
@@ -46,7 +49,7 @@ class MeshioFiles(Reader):
         @field_validator("components")
         @classmethod
         def _known_components(cls, names: list[str] | None) -> list[str] | None:
-            found = [meshio_tensors.component(name) for name in names or ()]
+            found = [meshio_tensors.component(name) for name in names or () if name != meshio_tensors.SKIP]
             if None in found or (len(set(found)) < len(found) and len(found) != 9):
                 raise ValueError("name each component once, from xx, yy, zz, xy, yz, xz or 11, 22, 33, 12, 23, 13")
             return names
@@ -59,38 +62,61 @@ class MeshioFiles(Reader):
         return heavy_files(path) if _is_xdmf(_head(path)) else []
 
     def read_mesh(self, paths: Sequence[Path]) -> Solution:
-        return _mesh_of(next(_grids(paths[0])), paths[0])
+        return _mesh_of(_grids(paths[0])[0], paths[0])
 
     def read(self, path: Path, mesh: Mesh | None) -> Solution:
-        steps = [self._read_step(grid, path) for grid in _grids(path)]
-        joined = join_states(steps, [path] * len(steps))
-        return replace(joined, states=[state for step in steps for state in step.states])
+        grids = _grids(path)
+        solution = self._read_step(grids[len(grids) - 1], path, test_order=len(grids) == 1)
+        if isinstance(grids, list) or len(grids) == 1 or not solution.state_count:
+            return solution
+        # A loaded step shows the order and the kind of strain; the last is often at rest again.
+        middle = self._read_step(grids[(len(grids) - 1) // 2], path, test_order=False)
+        peaks = [np.nan_to_num(np.abs(step.stress)).max(initial=0) for step in (solution, middle)]
+        solution = self._read_step(grids[(len(grids) - 1) // (1 + int(np.argmax(peaks)))], path, test_order=True)
+        names = [name for name in ("stress", "strain", "temperature") if getattr(solution, name) is not None]
+        decode = partial(self._later_step, grids, solution.strain is not None)
+        fields = LazyField.of(path, decode, len(grids), solution.mesh.node_count, names)
+        return replace(solution, states=[State(time=time) for time in grids.times], **fields)
 
-    def _read_step(self, grid: Grid, path: Path) -> Solution:
+    def _later_step(self, grids: XdmfSteps, has_strain: bool, step: int) -> Solution:
+        solution = self._read_step(grids[step], grids.path, test_order=False)
+        if not solution.state_count:
+            raise InputError(f"{grids.path} has no stress at the time {grids.times[step]:g}. Write it in every step.")
+        if has_strain and solution.strain_refusal:
+            solution.notes.append(Note(f"In some steps: {solution.strain_refusal}", code="doubtful_strain"))
+        return solution
+
+    def _read_step(self, grid: Grid, path: Path, test_order: bool) -> Solution:
         solution, tensors = _mesh_of(grid, path), meshio_tensors.tensors(grid.fields)
         name = _one(_candidates(tensors, STRESS, self.options.stress_field, "stress", path), "stress", path)
         if name is None:
             unexplained = [other for other in tensors if not STRAIN.search(other.lower())]
-            if any(tensors[other].values.shape[1] > 4 for other in unexplained):
+            if any(tensors[other].values.shape[1] in (6, 9) for other in unexplained):
                 raise InputError(f"{path} has no array named as stress. Set stress_field to one of {unexplained}.")
-            solution.notes.append(Note(f"{path.name} has no stress tensor. Its arrays: {list(grid.fields)}."))
+            message = f"{path.name} has no stress tensor, only {list(grid.fields)}. Export all six components."
+            solution.notes.append(Note(message, code="left_out"))
             return solution
-        if tensors[name].values.shape[1] == 6 and _is_xdmf(_head(path)) and not self.options.components:
-            solution.notes += _doubt_of_xdmf_order(tensors[name], path)
         solution.stress = self._tensor(grid, tensors[name], "Stress", name, solution.notes, path)
         solution.states = [State(time=grid.time)]
+        known = self.options.components or meshio_tensors.is_named(tensors[name])
+        if test_order and tensors[name].values.shape[1] == 6 and not known:
+            solution.notes += _test_of_order(solution, grid, path)
 
         scalars = {name: field for name, field in grid.fields.items() if field.values.shape[1] == 1}
         found = _candidates(scalars, TEMPERATURE, self.options.temperature_field, "temperature", path)
         if name := _one(found, "temperature", path):
-            solution.temperature = _at_nodes(grid, scalars[name], scalars[name].values[:, 0], solution.notes)
+            solution.temperature = _at_nodes(grid, scalars[name], scalars[name].values[:, 0], [])
             solution.notes.append(Note(f"Temperature is '{name}'.", warning=False))
         return self._with_strain(solution, grid, tensors, path)
 
+    def _shear_strain(self, grid: Grid, field: Field) -> str | None:
+        by_sfepy = _is_from_sfepy(grid) and field.values.shape[1] == 6
+        return self.options.shear_strain or ("engineering" if by_sfepy else None)
+
     def _tensor(self, grid: Grid, field: Field, role: str, name: str, notes: list[Note], path: Path) -> Array:
-        columns = meshio_tensors.labels(field, name, self.options.components, path)
+        columns = meshio_tensors.labels(field, name, self.options.components, _usual_order(grid), path)
         tensor = meshio_tensors.ordered(field, name, columns, is_plane(grid.points), path)
-        shear = f", with {self.options.shear_strain or 'tensor'} shear" if role == "Strain" else ""
+        shear = f", with {self._shear_strain(grid, field) or 'tensor'} shear" if role == "Strain" else ""
         notes.append(Note(f"{role} is '{name}', read in the order {', '.join(columns)}{shear}.", warning=False))
         return _at_nodes(grid, field, tensor, notes)
 
@@ -113,10 +139,13 @@ class MeshioFiles(Reader):
                 raise
             # Only a job that needs strain has to answer this.
             return replace(solution, strain_refusal=f"The file's strain was left out: {failure}")
-        if self.options.shear_strain == "engineering":
+        if self._shear_strain(grid, tensors[name]) == "engineering":
             strain[..., 3:] /= 2
         if not chosen and ELASTIC_STRAIN.search(name.lower()):
-            notes.append(Note(f"The only strain is '{name}'. If the part yielded, lives will be too long."))
+            message = (
+                f"The only strain is '{name}'. If the part yielded, lives will be too long: export mechanical strain."
+            )
+            notes.append(Note(message, code="doubtful_strain"))
         if not chosen and TOTAL_STRAIN.search(name.lower()):
             cure = f'Export mechanical strain; or, if nothing expands, set strain_field = "{name}".'
             checked = with_total_strain(replace(solution, notes=notes), strain, f"'{name}'", cure)
@@ -134,28 +163,45 @@ def _is_xdmf(head: bytes) -> bool:
     return bool(root and root[1] == b"Xdmf")
 
 
-def _grids(path: Path) -> Iterator[Grid]:
+def _grids(path: Path) -> XdmfSteps | list[Grid]:
     head = _head(path)
     root = _XML.match(head)
     if _is_xdmf(head):
-        yield from read_xdmf(path)
-    elif root and root[2] and root[2] != b"UnstructuredGrid":
+        return XdmfSteps(path)
+    if root and root[2] and root[2] != b"UnstructuredGrid":
         raise InputError(
             f"{path} is a VTK file of type {root[2].decode()}. Name the .vtu files themselves, with a pattern such as "
             "*.vtu, if each holds the whole model. Otherwise apply Merge Blocks in ParaView and save as VTU."
         )
-    else:
-        yield read_vtk(path)
+    return [read_vtk(path)]
 
 
-def _doubt_of_xdmf_order(field: Field, path: Path) -> list[Note]:
-    """XDMF's own order is not VTK's, but meshio writes six columns in whatever order it is handed them."""
-    if field.component_names:
-        return []
+def _is_from_sfepy(grid: Grid) -> bool:
+    """SfePy does not sign its files, but always adds two arrays, and has its own name for stress."""
+    return len(grid.fields.keys() & {"mat_id", "node_groups", "cauchy_stress", "cauchy_strain"}) > 1 and bool(
+        grid.fields.keys() & {"mat_id", "node_groups"}
+    )
+
+
+def _usual_order(grid: Grid) -> Sequence[str]:
+    return ABAQUS_ORDER if _is_from_sfepy(grid) else COMPONENTS
+
+
+def _test_of_order(solution: Solution, grid: Grid, path: Path) -> list[Note]:
+    vectors = [
+        field.values
+        for name, field in grid.fields.items()
+        if DISPLACEMENT.match(name.lower()) and not field.on_cells and field.values.shape[1] == 3
+    ]
+    notes = order_notes(path, solution.mesh, solution.stress[0], _usual_order(grid), vectors[0] if vectors else None)
+    if notes or not _is_xdmf(_head(path)) or _is_from_sfepy(grid):
+        return notes
+    # XDMF's own order is not VTK's, but meshio writes six columns in whatever order it is handed them.
     cure = f"Set components: XDMF's own order is {sorted(COMPONENTS)}, and VTK's is {list(COMPONENTS)}."
     if not re.search(rb'Name="(TimeSeries_meshio|Grid)"', _head(path)):
         raise InputError(f"{path} does not say in which order its stress is. {cure}")
-    return [Note(f"The file does not say in which order its tensors are, and VTK's was taken. {cure}")]
+    message = f"The file does not say in which order its tensors are, and VTK's was taken. {cure}"
+    return [Note(message, code="shear_order")]
 
 
 def _is_solver_named(name: str, field: Field) -> bool:
@@ -169,7 +215,7 @@ def _mesh_of(grid: Grid, path: Path) -> Solution:
     node_id = numbers[0].values[:, 0] if numbers else np.arange(len(grid.points)) + 1
     if (node_id % 1 != 0).any():
         raise InputError(f"{path}: the array of node numbers must hold whole numbers. Correct or remove it.")
-    wedges = {kind: block for kind, block in grid.cells.items() if kind == "wedge"}
+    wedges = {kind: block for kind, block in grid.cells.items() if "wedge" in kind}
     cells = grid.cells | upright(wedges, grid.points)
     solution = Solution.of_mesh(Mesh(node_id.astype(np.int64), grid.points, cells))
     if not numbers:

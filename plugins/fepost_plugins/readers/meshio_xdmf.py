@@ -1,9 +1,11 @@
 """XDMF files, through meshio."""
 
+import math
 import re
-from collections.abc import Iterator
+from collections import Counter
 from pathlib import Path
 from typing import Any
+from xml.etree.ElementTree import Element, parse
 
 import numpy as np
 
@@ -11,6 +13,8 @@ from fepost.errors import InputError
 from fepost.solution import Array
 from fepost.toolkit import read_text
 from fepost_plugins.readers.grid import Grid
+
+_THROUGH_PARAVIEW = "Open it in ParaView, apply Merge Blocks, and save every time step as VTU."
 
 
 def heavy_files(path: Path) -> list[Path]:
@@ -33,22 +37,73 @@ def _grid(points: Array, blocks: list[Any], point_data: Any, cell_data: Any, tim
     return grid
 
 
-def read_xdmf(path: Path) -> Iterator[Grid]:
-    """One grid for each time step."""
-    from meshio import xdmf
+def _check_layout(root: Element, path: Path) -> None:
+    kinds = {
+        "a spatial collection of grids": any(grid.get("CollectionType") == "Spatial" for grid in root.iter("Grid")),
+        "coefficients of finite-element functions, as a FEniCS checkpoint does": any(
+            attribute.get("ItemType") == "FiniteElementFunction" for attribute in root.iter("Attribute")
+        ),
+        "a time series in XDMF 2": bool(_collections(root)) and not root.get("Version", "").startswith("3"),
+        "several meshes": len(root.findall("Domain/Grid/Topology")) > 1,
+    }
+    for kind, holds in kinds.items():
+        if holds:
+            raise InputError(f"{path} holds {kind}, which fepost does not read. {_THROUGH_PARAVIEW}")
 
-    for heavy in heavy_files(path):
-        if not heavy.is_file():
-            raise InputError(f"{path} keeps its values in {heavy}, which is not there. Copy the two together.")
-    collections = len(re.findall(r"""CollectionType=["']Temporal""", read_text(path)))
-    if collections > 1:
-        raise InputError(f"{path} holds {collections} time series. In ParaView, save every time step as VTU instead.")
-    if not collections:
-        mesh = xdmf.read(path)
-        yield _grid(mesh.points, mesh.cells, mesh.point_data, mesh.cell_data)
-        return
-    with xdmf.TimeSeriesReader(path) as series:
-        points, blocks = series.read_points_cells()
-        for step in range(series.num_steps):
-            time, point_data, cell_data = series.read_data(step)
-            yield _grid(points, blocks, point_data, cell_data, time)
+
+def _collections(root: Element) -> list[Element]:
+    return root.findall("Domain/Grid[@CollectionType='Temporal']")
+
+
+def _steps(root: Element) -> list[list[Element]]:
+    """The time and attributes of each step. FEniCS writes one series for each field; they are joined by time."""
+    steps: dict[tuple[float, int], list[Element]] = {}
+    for collection in _collections(root):
+        seen: Counter[float] = Counter()
+        for grid in collection.findall("Grid"):
+            times = grid.findall("Time")
+            time = float(times[0].attrib["Value"]) if times else float(len(seen))
+            seen[time] += 1
+            attributes = [one for one in grid.findall("Attribute") if one.get("Center") in ("Node", "Cell")]
+            steps.setdefault((time, seen[time]), [Element("Time", Value=repr(time))]).extend(attributes)
+    in_order = [steps[key] for key in (sorted(steps) if len(_collections(root)) > 1 else steps)]
+    # A field that is written more often than the others, or only at the start, makes no step of its own.
+    most = max(map(_width, in_order), default=0)
+    return [step for step in in_order if _width(step) >= min(most, 6)]
+
+
+def _width(step: list[Element]) -> int:
+    """How many values a step has at each node or cell."""
+    shapes = [item.get("Dimensions", "").split()[1:] for attribute in step for item in attribute.findall("DataItem")]
+    return sum(math.prod(map(int, shape)) for shape in shapes)
+
+
+class XdmfSteps:
+    """The grid of each time step, read when it is asked for."""
+
+    def __init__(self, path: Path) -> None:
+        from meshio import xdmf
+
+        for heavy in heavy_files(path):
+            if not heavy.is_file():
+                raise InputError(f"{path} keeps its values in {heavy}, which is not there. Copy the two together.")
+        self.path, root = path, parse(path).getroot()
+        _check_layout(root, path)
+        self._series = xdmf.TimeSeriesReader(path) if _collections(root) else None
+        if self._series:
+            self._series.collection = _steps(root)
+            self.times = [float(step[0].attrib["Value"]) for step in self._series.collection]
+            self._series.mesh_grid = root.find(".//Grid[Topology]")
+            self._points, self._blocks = self._series.read_points_cells()
+
+    def __len__(self) -> int:
+        return len(self._series.collection) if self._series else 1
+
+    def __getitem__(self, step: int) -> Grid:
+        from meshio import xdmf
+
+        if not self._series:
+            mesh = xdmf.read(self.path)
+            return _grid(mesh.points, mesh.cells, mesh.point_data, mesh.cell_data)
+        time, point_data, cell_data = self._series.read_data(step)
+        return _grid(self._points, self._blocks, point_data, cell_data, time)

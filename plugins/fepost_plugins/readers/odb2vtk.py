@@ -150,7 +150,7 @@ class _Mover:
             "Some elements report in their own material axes, so their values are not averaged: each of their nodes "
             f"takes those of its most stressed element, and plane normals there are in its axes. {_USE_THE_SCRIPT}"
         )
-        self.notes.append(Note(message, len(self.local_nodes)))
+        self.notes.append(Note(message, len(self.local_nodes), code="local_axes"))
 
     def to_nodes(self, name: str) -> tuple[Array, Note]:
         """(states, nodes, ...)"""

@@ -3,17 +3,19 @@
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
+from pydantic import Field, field_validator
 
 from fepost.errors import InputError
 from fepost.interfaces.reader import Reader
-from fepost.solution import Array, Mesh, Note, Solution, State
+from fepost.solution import COMPONENTS, Array, Mesh, Note, Solution, State
 from fepost.toolkit import EDGES, SYSTEMS, Block, from_cells, from_element_nodes, from_integration_points, rows_of
 from fepost_plugins.readers.abaqus_strain import STRAINS, StrainOptions, with_strain
-from fepost_plugins.readers.grid import CORNERS, dimension
+from fepost_plugins.readers.grid import CORNERS, SHELLS_LEFT_OUT, dimension
 from fepost_plugins.readers.hdf5_items import array, text, top_level_names
+from fepost_plugins.readers.shear_order import ABAQUS_ORDER, order_notes
 
 AT_NODES, AT_ELEMENTS, AT_POINTS, AT_ELEMENT_NODES = 2, 3, 4, 6
 SHAPES = {"POINT": "vertex", "TETRAHEDRON": "tetra", "TRIA": "triangle", "HEX": "hexahedron", "TET": "tetra"}
@@ -35,7 +37,17 @@ class _Part:
 class Vmap(Reader):
     """VMAP (HDF5), with results at nodes, element nodes or integration points."""
 
-    Options = StrainOptions
+    class Options(StrainOptions):
+        components: list[Literal["xx", "yy", "zz", "xy", "yz", "xz"]] | None = Field(
+            None, description="the order of a tensor's components, where it is not the exporter's usual one"
+        )
+
+        @field_validator("components")
+        @classmethod
+        def _each_once(cls, names: list[str] | None) -> list[str] | None:
+            if names is not None and sorted(names) != sorted(COMPONENTS):
+                raise ValueError("name each of xx, yy, zz, xy, yz and xz once")
+            return names
 
     @classmethod
     def recognises(cls, path: Path, head: bytes) -> bool:
@@ -45,11 +57,17 @@ class Vmap(Reader):
         import h5py
 
         with h5py.File(path, "r") as file:
-            source = _Source(file["VMAP"], path)
+            source = _Source(file["VMAP"], path, self.options.components)
             solution = Solution.of_mesh(_mesh(list(source.parts.values())), source.units())
             stress = source.gather("STRESS_CAUCHY", 6)
             if stress is None:
-                return replace(solution, notes=[Note(f"{path.name} has no STRESS_CAUCHY. Export the stress too.")])
+                message = f"{path.name} has no STRESS_CAUCHY. Export the stress too."
+                return replace(solution, notes=[Note(message, code="left_out")])
+            if not (self.options.components or source.from_abaqus):
+                state = int(np.nan_to_num(np.abs(stress)).max(axis=(1, 2)).argmax())
+                source.notes += order_notes(
+                    path, solution.mesh, stress[state], source.order, source.displacement(state)
+                )
             temperature = source.gather("TEMPERATURE", 1)
             strains = {name: values for name in STRAINS if (values := source.gather(name, 6)) is not None}
             for values in strains.values():
@@ -100,12 +118,14 @@ def _mesh(parts: list[_Part]) -> Mesh:
 
 
 class _Source:
-    def __init__(self, root: Any, path: Path) -> None:
+    def __init__(self, root: Any, path: Path, order: list[str] | None) -> None:
         self.root, self.path = root, path
         self.notes: list[Note] = []
         self.types, self.rules = self._system("ELEMENTTYPES"), self._system("INTEGRATIONTYPES")
         metadata = array(root["SYSTEM/METADATA"], path) if "SYSTEM/METADATA" in root else np.empty(0)
         self.from_abaqus = "b'abaqus" in str(metadata.tolist()).lower()
+        # pyLife writes its own order of shears, which is not the standard's.
+        self.order = order or (ABAQUS_ORDER if "b'pylife" in str(metadata.tolist()).lower() else COMPONENTS)
         self.parts = {key: self._part(root["GEOMETRY"][key], key) for key in _numbered(root["GEOMETRY"])}
         states = [root["VARIABLES"][name] for name in _numbered(root.get("VARIABLES", {}))]
         self.states = [state for state in states if any("STRESS_CAUCHY" in part for part in state.values())]
@@ -178,7 +198,8 @@ class _Source:
         if all(variable is None for row in found for variable in row):
             return None
         if any(variable is None for row in found for variable in row):
-            self.notes.append(Note(f"{name} is missing for some parts in some states, which are not evaluated."))
+            message = f"{name} is missing for some parts in some states, which are not evaluated. Export it for all."
+            self.notes.append(Note(message, code="missing_values"))
         return np.array(
             [
                 np.concatenate(
@@ -188,6 +209,12 @@ class _Source:
             ]
         )
 
+    def displacement(self, state: int) -> Array | None:
+        found = [self._variable(self.states[state].get(key, {}), "DISPLACEMENT") for key in self.parts]
+        if any(v is None or v.attrs["MYLOCATION"] != AT_NODES or v["MYVALUES"].shape[1:] != (3,) for v in found):
+            return None
+        return np.concatenate([self._at_nodes(v, part, 3) for v, part in zip(found, self.parts.values(), strict=True)])
+
     def _at_nodes(self, variable: Any, part: _Part, columns: int) -> Array:
         nodal = np.full((len(part.node_id), columns), np.nan)
         if variable is None:
@@ -195,8 +222,9 @@ class _Source:
         values, location = array(variable["MYVALUES"], self.path).astype(float), int(variable.attrs["MYLOCATION"])
         if values.shape[1:] != (columns,) or location not in (AT_NODES, AT_ELEMENTS, AT_POINTS, AT_ELEMENT_NODES):
             raise InputError(f"{self.path}: {variable.name} must have {columns} components, at nodes or in elements.")
-        if columns > 1:
+        if columns == 6:
             self._check_axes(variable, part)
+            values = values[:, [self.order.index(name) for name in COMPONENTS]]
         known = part.node_id if location == AT_NODES else part.elements["myIdentifier"]
         listed = array(variable["MYGEOMETRYIDS"], self.path).ravel() if "MYGEOMETRYIDS" in variable else known
         rows = self._rows(listed, known, "node" if location == AT_NODES else "element")
@@ -208,7 +236,8 @@ class _Source:
             return nodal
         move = {AT_ELEMENTS: from_cells, AT_POINTS: from_integration_points, AT_ELEMENT_NODES: from_element_nodes}
         nodal, note = move[location](blocks, len(part.node_id))
-        self.notes.append(note)
+        if variable.name.endswith("STRESS_CAUCHY"):
+            self.notes.append(note)
         return nodal
 
     def _check_axes(self, variable: Any, part: _Part) -> None:
@@ -240,7 +269,7 @@ class _Source:
         for kind, description, rows, cells in part.blocks:
             held = starts[rows] >= 0
             if dimension(kind) < 2 or (dimension(kind) == 2 and "_3D_" in text(description["myTypeName"])):
-                self.notes.append(Note("Shells and beams are left out: their values are in axes of their own."))
+                self.notes.append(SHELLS_LEFT_OUT)
             elif held.any():
                 order = self._point_order(description, kind) if location == AT_POINTS else np.arange(counts[rows[0]])
                 block = values[starts[rows[held], None] + order]
