@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fepost.errors import InputError, suggest
-from fepost.formats.text.layout import split_unit
+from fepost.formats.text.headings import split_unit
 from fepost.formats.text.table import Table
 from fepost.solution import Array
 

@@ -24,6 +24,12 @@ def _names(value: Any) -> Any:
     return as_list(value)
 
 
+def _time(value: Any) -> Any:
+    if not isinstance(value, str | bool):
+        raise ValueError("must be the name of the history's column of time, or false. A pass's length goes in hours")
+    return value
+
+
 def _not_zero(value: float) -> float:
     if value == 0:
         raise ValueError("must not be 0")
@@ -82,6 +88,8 @@ class Block(Options):
     count: NotNegative = Field(description="how often the block happens in one pass")
     states: Annotated[list[StateName], BeforeValidator(as_list)] | None = None
     history: str | None = None
+    sheet: str | None = Field(None, description="which sheet of a workbook holds the history")
+    time: Annotated[str | bool, BeforeValidator(_time)] = True
     channels: list[Channel] | None = None
     vibration: Vibration | None = None
 
@@ -91,6 +99,8 @@ class Block(Options):
             raise ValueError("give either states, such as [0, 1], or a history file with its channels")
         if (self.history is not None) != bool(self.channels):
             raise ValueError("history and channels go together; give both, or use states")
+        if self.history is None and (self.sheet is not None or self.time is not True):
+            raise ValueError("sheet and time describe a history file; leave them out with states")
         return self
 
 

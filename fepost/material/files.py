@@ -92,7 +92,9 @@ def read_material(path: Path, own: Mapping[str, Quantity] | None = None) -> Mate
     """Read a material file. `own` has the constants that plugins in local files declare."""
     top = _lower_keys(read_toml(path), str(path))
     version = top.pop("fepost_material", FORMAT)
-    if version != FORMAT or version is True:
+    if isinstance(version, bool) or not isinstance(version, int | float):
+        raise InputError(f"{path}: fepost_material must be a number without quotes. Write fepost_material = {FORMAT}.")
+    if version != FORMAT:
         raise InputError(f"{path} has material format {version!r}; this fepost reads format {FORMAT}. Upgrade fepost.")
     name, description = str(top.pop("name", path.stem)), str(top.pop("description", ""))
     sources, rows = _lower_keys(top.pop("sources", {}), f"{path}: [sources]"), top.pop("rows", [])

@@ -10,13 +10,12 @@ from fepost.errors import InputError, suggest
 from fepost.evaluation.loads import read_field
 from fepost.evaluation.plan import Block, Loop
 from fepost.formats.series import on_same_nodes
-from fepost.formats.text.table import read_table
 from fepost.job import Job
 from fepost.job import duty as tables
 from fepost.mechanics.tensor_arrays import extreme_principal, floats
+from fepost.preparation.recordings.channels import read_recording
 from fepost.solution import Array, Note, Solution
 
-MOST_INSTANTS = 20_000_000
 MOST_VIBRATION_CYCLES = 1e15
 
 # Weights by solved state, counted from 0.
@@ -68,32 +67,40 @@ def _loop_of_states(block: tables.Block, states: States, where: str) -> Loop:
     return Loop(which, weights, tuple(str(name).lower() for name in names))
 
 
+def _scale_notes(channel: tables.Channel, values: Array, path: Path) -> list[Note]:
+    """A speed in per cent, Hz or rad/s, against a reference in rpm, would all but vanish."""
+    peak = float(np.abs(values).max())
+    least = 0.12 if channel.power >= 2 else 0.02
+    if channel.reference == 1 or channel.power <= 0 or not 0 < peak < least * abs(channel.reference):
+        return []
+    message = f"{path.name}: '{channel.column}' never exceeds {peak:.6g}, and its reference is {channel.reference:g}."
+    return [Note(f"{message} Check that both are in the same unit.", code="history_scale", doubt=True)]
+
+
 def _loop_of_channels(block: tables.Block, states: States, path: Path, where: str, notes: list[Note]) -> Loop:
     if not path.is_file():
         raise InputError(f"{where}: {path}: no such file. The path is relative to the job file.")
-    table = read_table(path)
-    if not 2 <= len(table) <= MOST_INSTANTS:
-        raise InputError(f"{path} has {len(table):,} rows; a history needs 2 to {MOST_INSTANTS:,}. Split a longer one.")
-    if table.unfinished:
-        notes.append(Note(f"{path.name} has no line break at its end. Check that its last row is not cut short."))
+    columns = [channel.column for channel in block.channels or () if channel.column is not None]
+    recording = read_recording(path, columns, block.time, block.sheet)
+    notes += [note for note in recording.notes if note not in notes]
     factors: dict[int, Array] = {}
     for number, channel in enumerate(block.channels or (), start=1):
-        factor = np.ones(len(table))
+        factor = np.ones(len(recording.rows))
         if channel.column is not None:
+            notes += _scale_notes(channel, recording.signals[channel.column], path)
             with np.errstate(all="ignore"):
-                factor = (table.numbers(channel.column) / channel.reference) ** channel.power
+                factor = (recording.signals[channel.column] / channel.reference) ** channel.power
             if not np.isfinite(factor).all():
-                line = table.line(int(np.isfinite(factor).argmin()))
                 raise InputError(
-                    f"{path}, line {line}: '{channel.column}' can't be raised to the power {channel.power:g}. "
-                    "Correct the value, or the channel's power."
+                    f"{path}, {recording.lines([int(np.isfinite(factor).argmin())])}: '{channel.column}' can't be "
+                    f"raised to the power {channel.power:g}. Correct the value, or the channel's power."
                 )
         mixture = states.mixture(channel.state, f"{where}.channels[{number}]")
         if not mixture:
             raise InputError(f"{where}.channels[{number}]: state 0 is unloaded. Name a solved load case.")
         for state, weight in mixture.items():
             factors[state] = factors.get(state, 0.0) + weight * factor
-    which = np.tile(np.array(list(factors), np.int64), (len(table), 1))
+    which = np.tile(np.array(list(factors), np.int64), (len(recording.rows), 1))
     return Loop(which, floats(np.column_stack(list(factors.values()))))
 
 
@@ -128,7 +135,10 @@ def vibration_instant(vibration: tables.Vibration, loop: Loop, where: str) -> in
 def vibratory_stress(
     job: Job, vibration: tables.Vibration, main: Solution, states: States, read: Callable[..., Solution], where: str
 ) -> tuple[Array, float, Note]:
-    """The (nodes, 6) amplitude, the cycles in one run through the block, and a note of how they were found."""
+    """The (nodes, 6) amplitude, the cycles in one run through the block, and a note of how they were found.
+
+    The warnings of a vibration's own file join the notes of `main`.
+    """
     source = main
     if vibration.path is not None:
         path = job.folder / vibration.path
@@ -137,6 +147,9 @@ def vibratory_stress(
         if here is not None and there is not None and np.abs(here - there).max() > 1e-3 * np.ptp(here, axis=0).max():
             raise InputError(f"{where}: the nodes of {path} are not where those of {states.file} are. Use one mesh.")
         states = States(job, source, path, named=False)
+        own = [note for note in source.notes if note.warning and note not in main.notes]
+        named = [replace(note, message=f"The vibration's file {path.name}: {note.message}") for note in own]
+        main.notes += [note for note in named if note not in main.notes]
     mixture = states.mixture(vibration.state, f"{where}.state")
     if not mixture:
         raise InputError(f"{where}.state: state 0 is unloaded. Name the state or mode that vibrates.")
@@ -158,8 +171,7 @@ def vibratory_stress(
     if cycles > MOST_VIBRATION_CYCLES:
         raise InputError(f"{where}: {cycles:.3g} cycles are too many. Give those of one run through the block.")
     found = f"{where.split(': ')[-1]}: state {vibration.state} times {scale:.6g}, {cycles:.6g} cycles."
-    doubts = [note.message for note in source.notes if note.warning and note not in main.notes]
-    return floats(scale * shape), cycles, Note(" ".join([found, *doubts]), warning=bool(doubts))
+    return floats(scale * shape), cycles, Note(found, warning=False)
 
 
 def _gauge_amplitude(shape: Array, solution: Solution, node: int, where: str) -> float:

@@ -33,9 +33,11 @@ from fepost.formats.solution_file import is_hdf5
 from fepost.formats.stored_field import StoredField
 from fepost.formats.text.cells import Cells, read_cells, split_numbers
 from fepost.formats.text.decoding import decode_head, read_blocks, read_text
-from fepost.formats.text.layout import find_layout, split_unit
+from fepost.formats.text.headings import split_unit
+from fepost.formats.text.layout import find_layout
 from fepost.formats.text.numbers import Rows, RowStore, Text, scan
 from fepost.formats.text.table import NoHeader, Table, read_table
+from fepost.formats.text.workbook import is_workbook
 from fepost.material import Constants, Derivation, Material
 from fepost.material.glossary import Quantity
 from fepost.mechanics.tensor_arrays import dyads, floats, per_row, principal_axes, von_mises
@@ -103,6 +105,7 @@ __all__ = [
     "greatest_parameter",
     "inline",
     "is_hdf5",
+    "is_workbook",
     "join_states",
     "kernel",
     "life_on",

@@ -70,3 +70,19 @@ def test_what_can_mean_only_one_thing(read, line, value):
 def test_other_slips_are_named(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def test_paths_get_forward_slashes_and_other_text_does_not(tmp_path):
+    text = r"""
+    title = 'a\b'
+    plugins = ["mine\new.py"]
+    source = { Path = 'runs\a.rst', mesh = "runs\\a.cdb" }
+    duty.blocks = [{ history = "flights\today.csv" }]
+    """
+    (tmp_path / "job.toml").write_text(text)
+    assert read_toml(tmp_path / "job.toml") == {
+        "title": "a\\b",
+        "plugins": ["mine/new.py"],
+        "source": {"Path": "runs/a.rst", "mesh": "runs/a.cdb"},
+        "duty": {"blocks": [{"history": "flights/today.csv"}]},
+    }

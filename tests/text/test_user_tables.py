@@ -73,14 +73,43 @@ def test_three_decimals_where_the_mark_is_clear(read, text):
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        't,rpm\n0.5,900\n1,"18,000"\n',
+        't,rpm\n0,900\n1,"18,000.0"\n',
+        "t;rpm\n0,5;900\n1;18.000\n",
+        "t;rpm\n0;900\n1;18.000,0\n",
+        "t;rpm\n0;900\n1;18\u00a0000\n",
+        "t;rpm\n0;900\n1;18'000\n",
+    ],
+)
+def test_thousands_where_the_file_shows_that_they_are(read, text):
+    assert read(text).numbers("rpm").tolist() == [900, 18000]
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["id,s/ksi", "id,s_ksi", "id,s in ksi", "id,s/(ksi)", ",ksi\nid,s", "no,Stress (ksi)\nid,s", "id,s\n-,ksi"],
+)
+def test_a_unit_wherever_it_stands(read, header):
+    assert read(f"{header}\n1,2\n").unit("s") == "ksi"
+
+
+def test_names_above_a_row_of_unknown_units(read):
+    assert read("N1,N2\nfan,core\n1,2\n").numbers("n2").tolist() == [2]
+
+
+@pytest.mark.parametrize(
     ("text", "message"),
     [
         ("t;rpm\n0;900\n1;18.000\n", "line 3: '18.000' may be a decimal or may mean 18000"),
-        ("t;rpm\n0,5;900\n1;18.000\n", "line 3: '18.000' may be"),
-        ('t,rpm\n0.5,900\n1,"18,000"\n', "line 3: '18,000' may be"),
+        ("t;rpm\n0,5;1.234\n1;18.000\n", "line 2: '1.234' may be"),
+        ('t,rpm\n0,900\n1,"18,000"\n', "line 3: '18,000' may be"),
+        ('t,rpm\n0.5,"2,5"\n1,"18,000"\n', "line 3: '18,000' may be"),
         ("t\trpm\n0\t18,000\n", "line 2: '18,000' may be"),
         ("rpm\n900\n18,000\n17,500\n", "line 3: '18,000' may be"),
-        ("t;rpm\n0;900\n1;18.000,5\n", "line 3: 'rpm' holds '18.000,5'"),
+        ("t;rpm\n0;900\n1;18.00,5\n", "line 3: 'rpm' holds '18.00,5'"),
+        ("rpm,t\n1,2\nt,rpm,g\n0,1,2\n1,2,3\n2,3,4\n", "two tables"),
         ("t,rpm\n0,900\n1,18,000\n2,0\n3,0\n", "line 3.*3 values.*2 columns"),
         ("t,rpm\n0,5,900,5\n1,5,800,5\n", "semicolons"),
         ("t,rpm\n0,900\n\n1,\n2,5\n", "line 4: 'rpm' is empty"),

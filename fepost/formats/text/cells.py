@@ -90,9 +90,13 @@ def read_cells(path: Path, separator: str | None, *, skip: int = 0, quotes: bool
 
     With no `separator`, blanks set them apart. With `quotes`, a quoted cell may hold the separator.
     """
+    return cells_in(read_blocks(path, BLOCK_BYTES), path, separator, skip, quotes)
+
+
+def cells_in(blocks: Iterator[bytes], path: Path, separator: str | None, skip: int, quotes: bool) -> Iterator[Cells]:
     code = ord(separator) if separator else kernels.BLANKS
     line, carried = skip + 1, b""
-    for block in _with_tail_joined(_after_lines(read_blocks(path, BLOCK_BYTES), skip)):
+    for block in _with_tail_joined(_after_lines(blocks, skip)):
         if not block.isascii():
             for character, plain in _TYPOGRAPHY.items():
                 block = block.replace(character.encode(), plain)

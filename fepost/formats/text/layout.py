@@ -3,22 +3,36 @@
 import csv
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
+
+from fepost.formats.text.headings import is_units_row
 
 _SAMPLE_LINES = 400
 _SEPARATORS = ("\t", ";", "|", ",", None)
-_NUMBER = re.compile(r"[-+\u2212]?(?:\d+[.,]?\d*|[.,]\d+)(?:[ed][-+]?\d+)?|nan", re.IGNORECASE)
+_NUMBER = re.compile(
+    r"[-+\u2212]?(?:\d+[.,]?\d*|[.,]\d+)(?:[ed][-+]?\d+)?%?|nan"
+    r"|[-+]?\d{1,3}(?:[,.'\s]\d{3})+(?:[.,]\d*)?"  # with thousands separators
+    r"|(?:[-\d/.]{6,10}[ T])?\d+(?::\d\d)+(?:[.,]\d+)?(?: ?[AP]M|Z|[-+][\d:]+)?",  # a time of day
+    re.IGNORECASE,
+)
 _DECLARATION = re.compile(r'"?sep=([\t;|,: ])"?[,;\s]*', re.IGNORECASE)
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _RULE = re.compile(r"(?=.*[-=_]{3})[-=_+|,; \t]*")
 _COMMENT = re.compile(r"\s*#(\s|$)")
-_BRACKETED = re.compile(r"(.*?)\s*[(\[（]\s*([^()\[\]（）]*?)\s*[)\]）]")
-_UNIT = re.compile(
-    r"[-–%‰#℃℉]|[kmg]?pa|[kp]si|psf|[mcuµμ]?m|in|ft|m?s|secs?|min|h|hrs?|k?hz|rpm|k?n|n[·. ]?m|lbf?|k?g|m?v|bar|rad"
-    r"|(°|º|deg\.? ?)?[cfk]|deg|°|cycles?|reversals?|units?|(micro|[uµμ])?(strain|ε)|\w{1,4}/\w{1,4}(\^?[23])?",
-    re.IGNORECASE,
-)
+
+
+class Remark(NamedTuple):
+    """Words of a file that are not in its table: a title, a setting, a comment."""
+
+    place: str
+    cells: tuple[str, ...]
+    line: int | None = None
+    """Only for a remark that stands among the rows, and so may concern just some of them."""
+
+    @property
+    def text(self) -> str:
+        return " ".join(filter(None, self.cells))
 
 
 @dataclass(frozen=True)
@@ -33,6 +47,8 @@ class Layout:
     """The row of units under the header, if any."""
     skip: int
     """How many lines precede the rows."""
+    above: tuple[Remark, ...] = ()
+    """The lines above the header."""
 
 
 class _Line(NamedTuple):
@@ -42,10 +58,8 @@ class _Line(NamedTuple):
     comment: bool
 
 
-def split_unit(name: str) -> tuple[str, str]:
-    """A `name` such as 'Stress (MPa)' as 'Stress' and 'MPa'. The unit is empty where the name ends in no brackets."""
-    match = _BRACKETED.fullmatch(name.strip())
-    return (match[1], match[2]) if match else (name.strip(), "")
+def is_number(cell: str) -> bool:
+    return len(cell) < 64 and bool(_NUMBER.fullmatch(cell))
 
 
 def is_comment(line: str) -> bool:
@@ -67,8 +81,7 @@ def _lines(texts: list[str], separator: str | None) -> list[_Line]:
         comment = is_comment(text)
         cells = _cells(text.lstrip("# ") if comment else text, separator)
         if cells and not _DECLARATION.fullmatch(text) and not _RULE.fullmatch(text):
-            numbers = tuple(len(cell) < 64 and bool(_NUMBER.fullmatch(cell)) for cell in cells)
-            lines.append(_Line(position, cells, numbers, comment))
+            lines.append(_Line(position, cells, tuple(map(is_number, cells)), comment))
             if len(lines) == _SAMPLE_LINES:
                 break
     return lines
@@ -79,12 +92,6 @@ def _spaced_names(text: str, width: int) -> list[str]:
     text = text.lstrip("# ").rstrip()
     choices = (_cells(text, None), re.split(r"\s{2,}|\t", text), re.split(r"\s+(?![\s(\[])", text), [text])
     return next((names for names in choices if len(names) == width), [])
-
-
-def _is_units(cells: list[str]) -> bool:
-    filled = [cell for cell in cells if cell]
-    known = sum(bool(_UNIT.fullmatch(cell)) or not split_unit(cell)[0] for cell in filled)
-    return known > len(filled) / 2
 
 
 def _layout(texts: list[str], separator: str | None) -> tuple[Layout, float] | None:
@@ -114,25 +121,32 @@ def _layout(texts: list[str], separator: str | None) -> tuple[Layout, float] | N
     if repeat := next((line for line in above if names(line) and firsts[tuple(line.cells)] is not line), None):
         resumed = next((row for row in rows if row.position > firsts[tuple(repeat.cells)].position), anchor)
         above = [line for line in above if line.position < resumed.position]
+
+    def under(top: int, layout: Layout) -> tuple[Layout, float]:
+        remarks = [Remark(f"line {line.position + 1}", tuple(line.cells)) for line in lines if line.position < top]
+        return replace(layout, above=tuple(remarks)), share
+
     for index in reversed(range(len(above))):
         line, previous = above[index], above[index - 1]
-        if index and names(previous) and _is_units(line.cells):
-            units = line.cells if separator else names(line)
-            return Layout(separator, width, tuple(names(previous)), tuple(units), line.position + 1), share
+        if index and names(previous) and is_units_row(line.cells, previous.cells):
+            header, units = names(previous), line.cells if separator else names(line)
+            units = ["" if [unit] == header[at : at + 1] else unit for at, unit in enumerate(units)]
+            return under(previous.position, Layout(separator, width, tuple(header), tuple(units), line.position + 1))
         if names(line):
-            return Layout(separator, width, tuple(names(line)), (), line.position + 1), share
+            return under(line.position, Layout(separator, width, tuple(names(line)), (), line.position + 1))
     first = next((row for row in rows if sum(row.numbers) > len(row.numbers) / 2), anchor)
-    return Layout(separator, width, (), (), min(first.position, anchor.position)), share
+    top = min(first.position, anchor.position)
+    return under(top, Layout(separator, width, (), (), top))
 
 
-def find_layout(head: str, width: int | None = None) -> Layout | None:
-    """The layout of the table in `head`, or None if it has no row with a number. `width` is given if known."""
+def find_layout(head: str, width: int | None = None, separator: str | None = None) -> Layout | None:
+    """The layout of the table in `head`, or None if no row has a number. Give `width` and `separator` if known."""
     texts = [line[:20_000].replace("\0", "") for line in head.split("\n")]
     if len(texts) > 20:
         texts.pop()  # it may be cut
     declared = _DECLARATION.fullmatch(texts[0])
-    separators = [declared[1].strip(" ") or None] if declared else _SEPARATORS
-    found = [layout for separator in separators if (layout := _layout(texts, separator))]
+    separators = [separator] if separator else [declared[1].strip(" ") or None] if declared else _SEPARATORS
+    found = [layout for candidate in separators if (layout := _layout(texts, candidate))]
     if not found:
         return None
 

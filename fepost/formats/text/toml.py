@@ -21,6 +21,7 @@ _PIECE = re.compile(
 _TYPED = {"\u00a0": " ", "\u3000": " ", "\u2212": "-", "\u2013": "-", "＝": "=", "，": ","}
 _ESCAPE = re.compile(r"\\(?:\\|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})")
 _COMMA_NUMBER = re.compile(r"([^=#]+=\s*)([-+]?\d+),(\d+)((?:[eE][-+]?\d+)?)(\s*(?:#.*)?)")
+_PATH_KEYS = {"path", "mesh", "file", "history", "plugins", "posterior"}
 _BOOLEAN = re.compile(r"([^=#]+=\s*)(true|false)(\s*(?:#.*)?)", re.IGNORECASE)
 
 
@@ -74,6 +75,15 @@ def _is_title(lines: list[str], index: int) -> bool:
     return first and not re.search(r"[=\[\]]", line) and not re.fullmatch(r"\w+(\s*:.*|\s+\S*[\d\"']\S*)?", line, re.A)
 
 
+def _with_slashes(value: Any, is_path: bool = False) -> Any:
+    """Paths with forward slashes, which every system takes."""
+    if isinstance(value, dict):
+        return {key: _with_slashes(item, key.lower() in _PATH_KEYS) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_with_slashes(item, is_path) for item in value]
+    return value.replace("\\", "/") if is_path and isinstance(value, str) else value
+
+
 def read_toml(path: Path) -> dict[str, Any]:
     """Read a TOML file in any usual encoding.
 
@@ -89,7 +99,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     titles = 0
     while True:
         try:
-            return tomllib.loads("\n".join(lines))
+            return dict(_with_slashes(tomllib.loads("\n".join(lines))))
         except RecursionError:
             raise InputError(f"{path} has brackets nested too deeply. Check that each one is closed.") from None
         except ValueError as failure:

@@ -52,7 +52,8 @@ def _unit_system(stresses: list[Field], positions: list[Field]) -> tuple[str | N
         return None, []
     for name in SYSTEMS:
         if name.lower().endswith(f"-{stress}") and length in ("", name.split("-")[0]):
-            guessed = Note(f"The positions state no unit, and were taken to be in {name.split('-')[0]}.")
+            message = f"The positions state no unit, and were taken to be in {name.split('-')[0]}."
+            guessed = Note(f"{message} Put their unit after each name, as in x (mm).", code="assumed_input")
             return name, [guessed] if positions and not length else []
     raise InputError(
         f"{stresses[0].where} is in {stresses[0].unit}{f' with lengths in {length}' if length else ''}, which is no "
@@ -140,7 +141,8 @@ def assemble(
         raise InputError(f"{path}: the stress has no {', '.join(lacking)} component. {cure}")
     units, notes = _unit_system([field for (quantity, _), field in fields.items() if quantity == "stress"], positions)
     if ("stress", "yz") not in fields:
-        notes.append(Note("All nodes lie at one z and no yz or xz is given, so these were taken as 0, as in 2-D."))
+        message = "All nodes lie at one z and no yz or xz is given, so these were taken as 0, as in 2-D."
+        notes.append(Note(f"{message} If the model is a solid, export them too.", code="assumed_input"))
     stress = _tensor(fields, "stress", (state_count, len(node_id)))
     solution = Solution(Mesh(node_id, points), stress, units=units, notes=[*notes, *repeats_note(node_id)])
     if temperature := fields.get(("temperature", "")):
@@ -149,4 +151,6 @@ def assemble(
 
 
 def unfinished_note(path: Path) -> Note:
-    return Note(f"{path.name} has no line break after its last value. Check that it was not cut short.")
+    return Note(
+        f"{path.name} has no line break after its last value. Check that it was not cut short.", code="cut_short"
+    )

@@ -1,5 +1,6 @@
 """Sorting a table's rows into states and nodes."""
 
+import re
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -15,6 +16,20 @@ from fepost_plugins.readers.nodal_tables import matching_rows, node_numbers, rep
 
 _EXAMPLE = 'columns = ["node", "state", "sxx", "syy", "szz", "sxy", "syz", "sxz"]'
 _RENAME = f"Name them so in the header, or name every column under [source], as in {_EXAMPLE}."
+
+_STATED_UNIT = re.compile(
+    r"(?:units?|stress(?:es)?|单位|应力)\b\D{0,20}?\b([kmg]?pa|[kp]si|n/mm[2²])(?!\w)", re.IGNORECASE
+)
+
+
+def _stress_unit_in_title(table: Table) -> str:
+    units = {unit.casefold(): unit for remark in table.remarks for unit in _STATED_UNIT.findall(remark.text)}
+    if len(units) > 1:
+        raise InputError(
+            f"{table.path} speaks of stresses in {' and in '.join(units.values())}. Put the unit after each column's "
+            "name, as in sxx (MPa)."
+        )
+    return next(iter(units.values()), "")
 
 
 def _columns(table: Table) -> dict[tuple[str, str], tuple[str, Meaning]]:
@@ -63,7 +78,8 @@ def _states(table: Table, names: dict[str, str]) -> tuple[Array, list[State], li
             states.append(State(f"{state.label} {label}".strip(), time, state.is_mode or quantity == "mode"))
         numbered = quantity != "time" and len(names) == 1 and not isinstance(levels[0], str)
         if numbered and len(levels) > 1 and levels != list(range(1, len(levels) + 1)):
-            notes.append(Note(f"A job counts states from 1: its state 1 is '{states[0].label}' of {table.path.name}."))
+            message = f"A job counts states from 1: its state 1 is '{states[0].label}' of {table.path.name}."
+            notes.append(Note(f"{message} Check the job's states against `fepost info`.", code="state_numbers"))
     return codes, states, notes
 
 
@@ -101,9 +117,9 @@ def _rows_without_stress(table: Table, first: str) -> Array:
     return blank
 
 
-def read_rows(path: Path, names: list[str] | None, shear_strain: str | None) -> Solution:
+def read_rows(path: Path, names: list[str] | None, shear_strain: str | None, sheet: str | None = None) -> Solution:
     try:
-        table = read_table(path, names)
+        table = read_table(path, names, sheet=sheet)
     except NoHeader as failure:
         raise InputError(f"{failure} Or name the columns under [source], as in {_EXAMPLE}.") from None
     columns = _columns(table)
@@ -125,14 +141,18 @@ def read_rows(path: Path, names: list[str] | None, shear_strain: str | None) -> 
 
     blank = _rows_without_stress(table, stresses[0])
     if blank.any():
-        notes.append(Note(f"Some rows of {path.name} have no stress.", int(blank[grid].any(axis=0).sum())))
+        message = f"Some rows of {path.name} have no stress. Export those nodes too, or check that they don't matter."
+        notes.append(Note(message, int(blank[grid].any(axis=0).sum()), code="missing_values"))
     if unused := [name for name in table.names if name and name not in used]:
         notes.append(Note(f"Columns not used: {', '.join(unused):.300}.", warning=False))
     if table.unfinished:
         notes.append(unfinished_note(path))
     values = partial(_values, table, grid=grid, first=stresses[0], blank=blank)
+    units = {name: table.unit(name) for name, _ in columns.values()}
+    if not any(units[name] for name in stresses):
+        units[stresses[0]] = _stress_unit_in_title(table)
     fields = {
-        key: Field(meaning, table.unit(name), f"'{name}' in {path}", partial(values, name, meaning))
+        key: Field(meaning, units[name], f"'{name}' in {path}", partial(values, name, meaning))
         for key, (name, meaning) in columns.items()
     }
     cure = f"Give all of sxx, syy, szz, sxy, syz and sxz, with zeros for any that vanish. {_RENAME}"

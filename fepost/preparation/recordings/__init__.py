@@ -1,0 +1,1 @@
+"""Measured histories, as recorders and spreadsheets save them."""

@@ -1,0 +1,175 @@
+"""The channels of a history file as complete signals, with a note of everything that was left out or filled in."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from fepost.errors import InputError
+from fepost.formats.text.table import Table, read_table
+from fepost.preparation.recordings import faults
+from fepost.preparation.recordings.clock import Clock, read_clock, running_time, time_columns
+from fepost.preparation.recordings.sample_rows import lines_of, refuse_timeless, summary_rows
+from fepost.solution import Array, Note
+
+MOST_INSTANTS = 20_000_000
+_MOST_LOST = 0.25  # of a channel's samples
+_NO_READING = re.compile(
+    r"[-–—*?#./]+|#[\w/]+[!?]?|n[/.]?a\.?|null|none|nil|no ?data|ncd|missing|invalid|bad|err(or)?|over(flow|load)?"
+    r"|[-+]?(inf(inity)?|1\.#\w+)|无效?",
+    re.IGNORECASE,
+)
+_SCALING = re.compile(r"\b(scal(e|ing)|gain|multipl\w+|factor|offset)\b|[x×] ?10{2,}\b|比例|系数", re.IGNORECASE)
+_FACTOR = re.compile(r"[2-9]|10|0[.,]0*1")  # any number but 0 and 1
+
+
+@dataclass
+class Recording:
+    table: Table
+    rows: Array
+    """The table's row for each sample."""
+    signals: dict[str, Array]
+    notes: list[Note]
+
+    def lines(self, samples: Sequence[int] | Array) -> str:
+        return lines_of(self.table, self.rows[samples])
+
+
+def _counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"
+
+
+def _clock(table: Table, columns: Sequence[str], time: str | bool, notes: list[Note]) -> Clock | None:
+    names = [time] if isinstance(time, str) else time_columns(table, columns) if time else []
+    clocks = [read_clock(table, name) for name in names]
+    for other in clocks[1:]:
+        if np.nanmax(np.abs(np.diff(other.time - clocks[0].time)), initial=0.0) > 1e-6:
+            raise InputError(
+                f"{table.path}: the channels run on different clocks, '{names[0]}' and '{other.name}', so a row is not "
+                "one instant. Put them on one column of time; a slower channel may leave cells empty. If a row is one "
+                f'instant, give the block time = "{names[0]}".'
+            )
+    if clocks and np.isnan(clocks[0].time).all():
+        message = (
+            f"{table.path.name}: '{names[0]}' holds no times that fepost can read, so the rows' order is unchecked."
+        )
+        notes.append(Note(f"{message} Write seconds or hh:mm:ss, or give the block time = false.", code="left_out"))
+        return None
+    return clocks[0] if clocks else None
+
+
+def _signal(table: Table, name: str, is_sample: Array) -> Array:
+    values, words = table.readings(name)
+    for row, text in words.items():
+        if is_sample[row] and not _NO_READING.fullmatch(text):
+            raise InputError(
+                f"{table.path}, {lines_of(table, [row])}: '{name}' holds '{text:.60}', which is not a number. "
+                "Write a plain one, with no unit, or delete the row."
+            )
+    return values
+
+
+def _samples(table: Table, columns: Sequence[str], clock: Clock | None, notes: list[Note]) -> Recording:
+    is_sample = np.ones(len(table), bool)
+    if summaries := summary_rows(table, clock):
+        is_sample[list(summaries)] = False
+        labels = ", ".join(dict.fromkeys(summaries.values()))
+        message = f"{table.path.name}, {lines_of(table, list(summaries))}: statistics ({labels:.80}) were left out."
+        notes.append(Note(f"{message} Delete such rows, which are no samples.", code="left_out"))
+    signals = {name: _signal(table, name, is_sample) for name in columns}
+    if clock:
+        has_value = np.any([np.isfinite(values) for values in signals.values()], axis=0) if signals else False
+        is_sample &= has_value | np.isfinite(clock.time)  # else it is a remark, such as "End of file"
+    rows = np.flatnonzero(is_sample)
+    if not 2 <= len(rows) <= MOST_INSTANTS:
+        raise InputError(
+            f"{table.path} has {len(rows):,} rows; a history needs 2 to {MOST_INSTANTS:,}. Split a longer one."
+        )
+    return Recording(table, rows, {name: values[rows] for name, values in signals.items()}, notes)
+
+
+def _note_gap(recording: Recording, message: str, doubt: bool) -> None:
+    message = f"{recording.table.path.name}, {message}"
+    if doubt:
+        cure = "A large cycle may have been missed there. Restore the samples, or check that the load held steady."
+        recording.notes.append(Note(f"{message} {cure}", code="history_gap", doubt=True))
+    else:
+        recording.notes.append(Note(f"{message} Check that no peak was lost there.", code="missing_values"))
+
+
+def _fill_in(recording: Recording, name: str, time: Array) -> Array:
+    """Completes a signal, and returns which of its samples were measured."""
+    values, path = recording.signals[name], recording.table.path
+    fills = faults.fill_values(values)
+    marks = ", ".join(f"{value:.10g}" for value in np.unique(values[fills])[:5])
+    empty = np.isnan(values)
+    if (empty | fills).all():
+        raise InputError(f"{path}: '{name}' holds no values. Export it again, or name another column.")
+    lost = faults.dropouts(empty) | fills
+    values[fills] = np.nan
+    missing = np.isnan(values)
+    if lost.any():
+        where, count = recording.lines(np.flatnonzero(lost)), int(lost.sum())
+        cause = f" (the recorder's fill value {marks} in {int(fills.sum()):,})" * bool(marks)
+        problem = f"{where}: '{name}' has no reading in {count:,} of {len(values):,} rows{cause}"
+        if count > _MOST_LOST * len(values):
+            raise InputError(f"{path}, {problem}, which is too many to fill in. Correct or delete those rows.")
+        starts, ends = faults.runs(missing)
+        holds_loss = np.add.reduceat(lost, starts) > 0
+        before, after = time[(starts[holds_loss] - 1).clip(min=0)], time[ends[holds_loss].clip(max=len(time) - 1)]
+        doubt = faults.may_hide_cycle(time, values, before, after)
+        _note_gap(recording, f"{problem}, which were filled in from their neighbours.", doubt)
+    if slower := int((missing & ~lost).sum()):
+        message = f"{path.name}: '{name}' is recorded at a slower rate; {slower:,} of its values were filled in."
+        recording.notes.append(Note(message, warning=False))
+    values[missing] = np.interp(time[missing], time[~missing], values[~missing])
+    return np.flatnonzero(~missing)
+
+
+def _check_steady_record(recording: Recording, clock: Clock, time: Array, measured: dict[str, Array]) -> None:
+    if len(pauses := faults.pauses(time)):
+        steps, signals = np.diff(time), recording.signals.values()
+        doubt = any(faults.may_hide_cycle(time, values, time[pauses], time[pauses + 1]) for values in signals)
+        message = (
+            f"{recording.lines(pauses + 1)}: '{clock.name}' has {_counted(len(pauses), 'gap')}, of up to "
+            f"{steps.max():.6g} where its usual step is {np.median(steps):.6g}."
+        )
+        _note_gap(recording, message, doubt)
+    for name, values in recording.signals.items():
+        if len(spikes := measured[name][faults.spikes(values[measured[name]])]):
+            message = (
+                f"{recording.table.path.name}, {recording.lines(spikes)}: '{name}' leaps to {values[spikes[0]]:.6g} "
+                f"and straight back, in {_counted(len(spikes), 'place')}. That was counted as load. "
+                "If it is a dropout or a fill value, empty those cells."
+            )
+            recording.notes.append(Note(message, code="history_spike"))
+
+
+def _check_remarks(table: Table, notes: list[Note]) -> None:
+    if table.unfinished:
+        message = f"{table.path.name} has no line break at its end. Check that its last row is not cut short."
+        notes.append(Note(message, code="cut_short"))
+    for remark in table.remarks:
+        if _SCALING.search(remark.text) and _FACTOR.search(remark.text):
+            message = f"{table.path.name}, {remark.place}: '{remark.text:.80}' was not applied to the values."
+            notes.append(Note(f"{message} Check that each channel's reference allows for it.", code="left_out"))
+
+
+def read_recording(path: Path, columns: Sequence[str], time: str | bool = True, sheet: str | None = None) -> Recording:
+    """`time` names the column of time, or says whether to look for one."""
+    table = read_table(path, sheet=sheet)
+    columns = list(dict.fromkeys(columns))
+    notes: list[Note] = []
+    _check_remarks(table, notes)
+    clock = _clock(table, columns, time, notes)
+    recording = _samples(table, columns, clock, notes)
+    instants = np.arange(len(recording.rows), dtype=float)
+    if clock:
+        refuse_timeless(table, clock, recording.rows)
+        instants = running_time(table, clock, recording.rows)
+    measured = {name: _fill_in(recording, name, instants) for name in columns}
+    if clock and faults.is_steady(instants):
+        _check_steady_record(recording, clock, instants, measured)
+    return recording

@@ -1,0 +1,86 @@
+"""What goes wrong in a recorded signal: fill values, dropouts, spikes and pauses."""
+
+import numpy as np
+
+from fepost.solution import Array
+
+# What recorders write for "no reading": the ends of their integers, and runs of nines.
+_FILLS = [32767, -32767, -32768, 65535, 2**31 - 1, -(2**31), 2**32 - 1, -999, -999.25]
+_FILLS += [sign * nines for sign in (1, -1) for nines in (999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 9999999)]
+_ENORMOUS = 1e20
+_SPIKE_ROWS = 3
+_SPIKE_SHARE = 0.6  # of the signal's range
+_PAUSE = 1.75  # times the usual step
+_FEWEST_STEPS = 7  # fewer can't show what is usual
+
+
+def runs(flags: Array) -> tuple[Array, Array]:
+    """Where each stretch of true flags starts, and where it has ended."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
+def fill_values(values: Array) -> Array:
+    """Which samples hold a recorder's mark for no reading. A number that the signal passes through is none."""
+    fills = np.abs(values) >= _ENORMOUS
+    present = np.flatnonzero(np.isfinite(values) & ~fills)
+    signal = values[present]
+    suspect = np.isin(signal, _FILLS)
+    if suspect.any() and not suspect.all():
+        ordinary = signal[~suspect]
+        largest_step = np.abs(np.diff(ordinary)).max(initial=0.0)
+        low, high = ordinary.min(), ordinary.max()
+        for start, end in zip(*runs(suspect), strict=True):
+            neighbours = signal[[at for at in (start - 1, end) if 0 <= at < len(signal)]]
+            stretch = signal[start:end]
+            jump = np.abs(stretch[:, None] - neighbours).min(axis=1)
+            beyond = np.maximum(stretch - high, low - stretch)
+            fills[present[start:end]] = (jump > largest_step) | (beyond > (high - low) / 2)
+    return fills
+
+
+def dropouts(missing: Array) -> Array:
+    """Which missing samples a slower rate, of one in every so many rows, does not explain."""
+    starts, ends = runs(missing)
+    spacing = np.diff(np.flatnonzero(~missing))
+    usual = int(np.ceil(np.median(spacing))) if len(spacing) > 1 else 1
+    # Rates that are no multiples of each other alternate between two spacings.
+    usual += bool(np.mean(spacing == usual + 1) > 0.2) if len(spacing) > _FEWEST_STEPS else 0
+    lost = np.zeros(len(missing), bool)
+    for start, end in zip(starts[ends - starts >= usual], ends[ends - starts >= usual], strict=True):
+        lost[start:end] = True
+    return lost
+
+
+def pauses(time: Array) -> Array:
+    """The samples after which a steady clock skips."""
+    steps = np.diff(time)
+    return np.flatnonzero(steps > _PAUSE * np.median(steps))
+
+
+def is_steady(time: Array) -> bool:
+    """As a recorder's clock is, unlike that of a table of turning points."""
+    steps = np.diff(time)
+    return len(steps) >= _FEWEST_STEPS and bool(np.mean(np.abs(steps / np.median(steps) - 1) < 0.3) >= 0.75)
+
+
+def may_hide_cycle(time: Array, values: Array, starts: Array, ends: Array) -> bool:
+    """Whether the signal, at its fastest, could have gone through over half its range and back between two times."""
+    known = np.isfinite(values)
+    time, values = time[known], values[known]
+    fastest = np.max(np.abs(np.diff(values)) / np.diff(time), initial=0.0)
+    before, after = np.interp(starts, time, values), np.interp(ends, time, values)
+    at_rest = np.maximum(np.abs(before), np.abs(after)) <= 0.02 * np.abs(values).max()
+    excursion = (fastest * (ends - starts) - np.abs(after - before)) / 2
+    return bool(np.any((excursion > 0.501 * np.ptp(values)) & ~at_rest))
+
+
+def spikes(values: Array) -> Array:
+    """The first sample of each lone leap over most of the range and straight back, as when a sensor drops to 0."""
+    steps = np.diff(values)
+    leaps = np.flatnonzero(np.abs(steps) > _SPIKE_SHARE * np.ptp(values))
+    others = np.abs(np.delete(steps, leaps))
+    if len(steps) < _FEWEST_STEPS or len(leaps) > max(2, len(steps) / 20) or np.median(others) > 0.05 * np.ptp(values):
+        return np.zeros(0, np.int64)
+    back = (np.diff(leaps) <= _SPIKE_ROWS) & (steps[leaps[:-1]] * steps[leaps[1:]] < 0)
+    return leaps[:-1][back] + 1
