@@ -26,6 +26,7 @@ class DecodedStates:
         self.notes: dict[str, Note] = {}
         """By message: what decoding has found so far."""
         self.plastic = False
+        self.times: dict[int, float | None] = {}
         self._lock = threading.Lock()
         self._seen: set[int] = set()
         self._latest: dict[int, dict[str, Array]] = {}
@@ -70,6 +71,7 @@ class DecodedStates:
             if (note.nodes or 0) >= (self.notes.get(note.message, note).nodes or 0):
                 self.notes[note.message] = note
         self.plastic |= bool(solution.plastic)
+        self.times[state] = solution.states[0].time if solution.states else None
         self._seen.add(state)
         return fields
 

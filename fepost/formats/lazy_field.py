@@ -13,7 +13,7 @@ from fepost.formats.decoded_states import DecodedStates
 from fepost.formats.field_indexing import IndexedField
 from fepost.formats.read_failures import reading_of
 from fepost.formats.stored_field import file_stamp
-from fepost.solution import Array, Mesh, Solution
+from fepost.solution import Array, Mesh, Solution, State
 
 FIELDS = {"stress": (6,), "strain": (6,), "temperature": ()}
 
@@ -96,7 +96,17 @@ def is_lazy(solution: Solution) -> bool:
 
 
 def with_findings(solution: Solution) -> Solution:
-    """The solution with what the states that have been decoded so far add to its notes."""
+    """The solution with what the states that have been decoded so far add to its notes and times."""
+    for source in _sources(solution):
+        states = [
+            replace(state, time=source.times.get(number)) if state.time is None else state
+            for number, state in enumerate(solution.states)
+        ]
+        solution = replace(solution, states=states)
+    return _with_notes(solution)
+
+
+def _with_notes(solution: Solution) -> Solution:
     notes = list(solution.notes)
     for source in _sources(solution):
         for found in list(source.notes.values()):
@@ -120,9 +130,11 @@ def with_states_read(solution: Solution, states: Array) -> Solution:
 
 def one_state(solution: Solution, state: int) -> Solution:
     fields = {name: field[state : state + 1] for name, field in fields_of(solution).items()}
+    time = None
     for source in _sources(solution):
         source.release()
-    return replace(with_findings(solution), states=solution.states[state : state + 1], **fields)
+        time = source.times.get(state)
+    return replace(_with_notes(solution), states=[State(time=time)], **fields)
 
 
 def in_memory(solution: Solution) -> Solution:
@@ -136,19 +148,21 @@ def in_memory(solution: Solution) -> Solution:
     return replace(with_findings(solution), **arrays)
 
 
+def keep_first_with_stress(solution: Solution, order: Iterable[int]) -> list[int]:
+    """Decode states in this `order` until one has stress. It is kept, and returned if there is one."""
+    for state in order:
+        if not np.isnan(solution.stress[state, :, 0]).all():
+            with_states_read(solution, np.array([state]))
+            return [state]
+    return []
+
+
 def telling_states(solution: Solution) -> Sequence[int]:
     """The states that show which nodes have results: all, or the first and last with stress where each costs work."""
     states = range(solution.state_count)
     if not is_lazy(solution):
         return states
-    ends = []
-    for order in (reversed(states), states):
-        for state in order:
-            if not np.isnan(solution.stress[state, :, 0]).all():
-                with_states_read(solution, np.array([state]))
-                ends.append(state)
-                break
-    return ends
+    return keep_first_with_stress(solution, reversed(states)) + keep_first_with_stress(solution, states)
 
 
 def _bare(solution: Solution) -> Solution:

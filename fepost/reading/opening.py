@@ -9,7 +9,8 @@ import numpy as np
 
 from fepost.common.units import SYSTEMS, TO_CELSIUS, system_name
 from fepost.errors import InputError, suggest
-from fepost.formats.lazy_field import in_memory
+from fepost.formats.lazy_field import in_memory, is_lazy, keep_first_with_stress, with_findings
+from fepost.formats.read_failures import reading_of
 from fepost.formats.series import attach_mesh, with_idle_set
 from fepost.formats.stored_field import StoredField
 from fepost.interfaces.reader import Reader
@@ -19,16 +20,8 @@ from fepost.solution import Note, Solution, State
 
 
 def _guarded(read: Callable[[], Solution], path: Path, reader: Reader) -> Solution:
-    """Libraries fail on damaged files in ways of their own; the user gets one kind of message."""
-    try:
+    with reading_of(path, reader.name):
         solution = read()
-    except InputError:
-        raise
-    except (Exception, SystemExit) as failure:
-        raise InputError(
-            f"{path} could not be read as {reader.name} ({type(failure).__name__}: {failure}). "
-            "It may be damaged or cut short: export it again."
-        ) from failure
     _check_shapes(solution, path)
     return solution
 
@@ -84,6 +77,10 @@ def read_as_stated(
         solution = fill_midside(solution)
     if solution.mesh.cells and solution.state_count:
         solution = with_idle_set(solution)
+    if is_lazy(solution):
+        # What holds for every state, such as how its values reached the nodes, shows in any one.
+        keep_first_with_stress(solution, reversed(range(solution.state_count)))
+        solution = with_findings(solution)
     notes = [*solution.notes, *(geometry.notes if geometry else ())]
     if solution.strain_refusal:
         notes.append(Note(solution.strain_refusal, warning=False))

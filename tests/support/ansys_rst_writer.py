@@ -105,7 +105,7 @@ def write_rst(path, points, elements, sets, header=None, units=6, keyopts=None, 
     addresses = []
     for number, solved in enumerate(sets, start=1):
         dead = record(solved.dead)
-        items = {2: len(elements), 5: number, 6: 1, 7: number, 119: 203 + len(dead) // 4, 126: -1}
+        items = {2: len(elements), 5: number, 6: 1, 7: number, 16: 1, 119: 203 + len(dead) // 4, 126: -1}
         items |= {123: len(solved.dead), 124: 203, **solved.header}
         addresses.append(put(record(header_of(200, items)) + dead))
         put(indexed([element_results(results, dtype, packing) for results in solved.elements], long_index))

@@ -15,7 +15,7 @@ class AnsysRst(Reader):
     """ANSYS result file (.rst): solids, 2D solids and shells."""
 
     class Options(Settings):
-        ignore_units_label: bool = Field(False, description="true where the file's /UNITS label is wrong")
+        ignore_units_label: bool = Field(False, description="true where the file's /UNITS label is known to be wrong")
 
     @classmethod
     def recognises(cls, path: Path, head: bytes) -> bool:

@@ -2,16 +2,19 @@
 
 from pathlib import Path
 
-import numpy as np
-
 from fepost.errors import InputError
 from fepost.solution import Note, Solution
+from fepost.toolkit import LazyField
 from fepost_plugins.readers import ansys_elements as elements
 from fepost_plugins.readers.ansys_rst.bodies import add_components, split_bodies
+from fepost_plugins.readers.ansys_rst.distributed import check_whole_model
+from fepost_plugins.readers.ansys_rst.element_records import Item
 from fepost_plugins.readers.ansys_rst.model import read_header, read_model
-from fepost_plugins.readers.ansys_rst.nodal_values import FieldReader, Fields, Item
+from fepost_plugins.readers.ansys_rst.nodal_values import FieldReader
 from fepost_plugins.readers.ansys_rst.records import Records
-from fepost_plugins.readers.ansys_rst.result_sets import is_linear, listed, read_sets
+from fepost_plugins.readers.ansys_rst.result_sets import ResultSet, is_linear, listed, read_sets
+from fepost_plugins.readers.ansys_rst.set_decoder import SetDecoder
+from fepost_plugins.readers.ansys_rst.survey import Survey
 
 _UNITS_WORD = 6
 # By the code of /UNITS. SI means kelvin, but is so often used with °C that the user has to say which.
@@ -23,12 +26,6 @@ _UNITS = {
     5: ("m-Pa", "C"),
     6: ("mm-MPa", "C"),
     7: ("um-MPa", "C"),
-}
-_INELASTIC = {Item.PLASTIC, Item.CREEP}
-_REMARKS = {
-    "layered": "Layered elements give results on their two outer faces only; inner layers are not assessed.",
-    "angled": "Elements whose layers lie at an angle to their axes were left without results.",
-    "averaged": "The file holds nodal averages (OUTRES,NAR) in place of element results; they may span materials.",
 }
 
 
@@ -45,29 +42,59 @@ def read_geometry(path: Path) -> Solution:
     return solution
 
 
-def _settle_strain(solution: Solution, states: list[Fields], linear: bool) -> None:
+_INELASTIC = (Item.PLASTIC, Item.CREEP)
+
+
+def _strain_parts(reader: FieldReader, sets: list[ResultSet], written: list[set[Item]]) -> list[set[Item]]:
+    """For each set, the parts that make its whole strain. One that was nonzero earlier is among them."""
+    needed = [{Item.ELASTIC} for _ in sets]
+    for item in _INELASTIC:
+        latest, nonzero = None, False
+        for number, items in enumerate(written):
+            if item in items:
+                latest = number
+            elif Item.STRESS in items and latest is not None:
+                nonzero, latest = nonzero or item in reader.read(sets[latest]).nonzero, None
+            if nonzero:
+                needed[number].add(item)
+    return needed
+
+
+def _settle_strain(solution: Solution, decoder: SetDecoder, written: list[set[Item]], elastic: bool) -> None:
     """Strain that lacks its plastic part must not pass for the whole."""
-    written = set().union(*(state.written for state in states))
-    found = set().union(*(state.nonzero for state in states)) & _INELASTIC
-    solution.plastic = True if found else False if linear or Item.PLASTIC in written else None
-    if Item.ELASTIC not in written:
-        solution.strain = None
+    anywhere = set().union(*written)
+    solution.plastic = False if elastic or Item.PLASTIC in anywhere else None
+    # Inelastic strain stays, so the last set that has any written speaks for the others.
+    if inelastic := [number for number, items in enumerate(written) if items.intersection(_INELASTIC)]:
+        solution.plastic = decoder(inelastic[-1]).plastic or solution.plastic
+    if Item.ELASTIC not in anywhere:
         solution.strain_refusal = "The file holds no strain. To use it, solve with OUTRES,EPEL,ALL and OUTRES,EPPL,ALL."
         return
-    lacking, so_far = [], set()
-    for number, state in enumerate(states, start=1):
-        so_far |= state.nonzero & _INELASTIC
-        if Item.STRESS in state.written and not {Item.ELASTIC, *so_far} <= state.written:
-            state.strain[:] = np.nan
-            lacking.append(number)
-    if lacking:
+    pairs = enumerate(zip(written, decoder.strain_parts, strict=True), start=1)
+    if lacking := [number for number, (items, parts) in pairs if Item.STRESS in items and not parts <= items]:
         message = f"States {listed(lacking)} have no strain, as all or part of it was not written. Use OUTRES,ALL,ALL."
-        solution.notes.append(Note(message))
+        solution.notes.append(Note(message, code="missing_values"))
     if solution.plastic is None:
-        message = "The solution is nonlinear, but the file holds no plastic strain, so the strain is elastic alone."
-        solution.notes.append(Note(f"{message} If the material can yield, solve again with OUTRES,EPPL,ALL."))
-    if Item.CREEP in found:
-        solution.notes.append(Note("The strain includes creep strain.", warning=False))
+        message = (
+            "The solution is nonlinear, but the file holds no plastic strain, so the strain is elastic alone. "
+            "If a material can yield and EPPL was not asked for, solve again with OUTRES,EPPL,ALL."
+        )
+        solution.notes.append(Note(message, code="doubtful_strain"))
+
+
+def _empty_sets(path: Path, survey: Survey) -> list[Note]:
+    empty = [number for number, items in enumerate(survey.written, start=1) if Item.STRESS not in items]
+    if len(empty) < len(survey.written):
+        message = f"States {listed(empty)} hold no stresses. To use them, solve with OUTRES,STRS,ALL."
+        return [Note(message, code="missing_values")] if empty else []
+    if survey.angled:
+        raise InputError(
+            f"{path} has stresses only in elements whose layers lie at an angle to their axes, which fepost can't "
+            "turn to global axes. Export them with fepost_export.mac."
+        )
+    raise InputError(
+        f"{path} holds no stresses. Solve again with OUTRES,STRS,ALL, and for modes with MXPAND,ALL,,,YES."
+    )
 
 
 def read_results(path: Path, ignore_units_label: bool) -> Solution:
@@ -75,38 +102,34 @@ def read_results(path: Path, ignore_units_label: bool) -> Solution:
     header = read_header(records)
     sets, notes = read_sets(records, header)
     model = read_model(records, header)
+    notes += check_whole_model(records, header, model)
     bodies = split_bodies(model, header[19] if header[21] > 1 else 0)
     if not bodies.is_read.any():
         raise InputError(
             f"{path} has no structural solids, 2D solids or shells, only {elements.tally(model.routine)}. "
             "Name the result file of a stress analysis with such elements."
         )
-
-    shape = (len(sets), bodies.mesh.node_count)
-    stress, strain, temperature = np.zeros((*shape, 6)), np.zeros((*shape, 6)), np.zeros(shape)
-    states = [Fields(*arrays) for arrays in zip(stress, strain, temperature, strict=True)]
     reader = FieldReader(records, header, model, bodies)
-    for solved, state in zip(sets, states, strict=True):
-        reader.read(solved, state)
-
-    remarks = [text for key, text in _REMARKS.items() if any(key in state.remarks for state in states)]
-    empty = [number for number, values in enumerate(stress, start=1) if np.isnan(values[:, 0]).all()]
-    if len(empty) == len(sets):
-        cure = "Solve again with OUTRES,STRS,ALL, and for modes with MXPAND,ALL,,,YES."
-        raise InputError(" ".join([f"{path} holds no stresses that fepost can read.", *remarks, cure]))
-    notes += [*bodies.notes, *map(Note, remarks)]
-    if empty:
-        notes.append(Note(f"States {listed(empty)} hold no stresses. To use them, solve with OUTRES,STRS,ALL."))
+    survey = Survey(reader, sets)
+    notes += [*bodies.notes, *_empty_sets(path, survey), *survey.rotation_notes()]
     if any(kind.routine in elements.PLANES and kind.keyopt[3] == 1 for kind in model.types.values()):
         notes.append(Note("In axisymmetric elements x is radial, y is axial and z is the hoop direction.", None, False))
+    if model.has_stages:
+        message = (
+            "The model is multistage cyclic, and each set is one harmonic of its base sectors. Other sectors can be "
+            "more highly stressed: expand the results (MSOPT,EXPAND) and list the worst sector with PRNSOL."
+        )
+        notes.append(Note(message, code="partial_amplitude", doubt=True))
 
-    solution = Solution(bodies.mesh, stress, strain, states=[solved.state for solved in sets], notes=notes)
-    # Where no temperature was applied, or the solver did not carry it over, the file holds zeros.
-    if np.nan_to_num(temperature).any():
-        solution.temperature = temperature
+    names = ["stress"]
+    names += ["strain"] * any(Item.ELASTIC in items for items in survey.written)
+    names += ["temperature"] * survey.heated
+    decoder = SetDecoder(reader, sets, _strain_parts(reader, sets, survey.written), survey.heated)
+    fields = LazyField.of(path, decoder, len(sets), bodies.mesh.node_count, names)
+    solution = Solution(bodies.mesh, states=[solved.state for solved in sets], notes=notes, **fields)
     if not ignore_units_label and records.words[_UNITS_WORD] in _UNITS:
         solution.units, solution.temperature_unit = _UNITS[records.words[_UNITS_WORD]]
-        message = f"The file's /UNITS label says {solution.units}. If the model was built in other units, give `units`"
-        notes.append(Note(f"{message} and set `ignore_units_label = true`.", warning=False))
-    _settle_strain(solution, states, is_linear(sets))
+        message = f"The file's /UNITS label says {solution.units}. If the model was built in other units, give `units`."
+        notes.append(Note(message, warning=False))
+    _settle_strain(solution, decoder, survey.written, model.is_elastic or is_linear(sets))
     return solution

@@ -113,8 +113,10 @@ def split_bodies(model: Model, sector_elements: int) -> Bodies:
         notes.append(Note(message, len(on_top), False))
         if flipped := _flipped_shell_nodes(rows[is_top, :4]):
             message = "Shells branch, or their normals disagree, so top and bottom faces are averaged together there."
-            notes.append(Note(f"{message} Bending stress is too low: give each side its own material.", flipped))
+            message += " Bending stress is too low: give each side its own material."
+            notes.append(Note(message, flipped, code="bending_lost", doubt=True))
     if (unread := ~is_read & ~np.isin(routine, list(elements.OVERLAYS))).any():
-        notes.append(Note(f"No results are read from these elements: {elements.tally(routine[unread])}."))
+        message = f"No results are read from these elements: {elements.tally(routine[unread])}."
+        notes.append(Note(f"{message} Where they may crack, model them as solids or shells.", code="left_out"))
     _without_repeats(rows, blocks)
     return Bodies(mesh, element, is_top, is_read, rows, original, notes)

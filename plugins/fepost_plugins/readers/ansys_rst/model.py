@@ -14,6 +14,8 @@ from fepost_plugins.readers.ansys_rst.records import Header, Records
 CHUNK = 16384
 NODE_COMPONENT, ELEMENT_COMPONENT = 1, 2
 _RESULT_FILE, _FILE_HEADER_WORDS = 12, 103
+# Of a material's slots, those after its plain properties hold tables. Mechanical fills two for any material.
+_PROPERTY_SLOTS, _ELASTIC_TABLES, _USUAL_SLOTS = 78, (81, 82), 158
 _OTHER_FILES = {2: "an element matrix", 4: "a stiffness matrix", 9: "a mode", 16: "a database"}
 
 
@@ -41,6 +43,10 @@ class Model:
     components: dict[str, tuple[int, Array]]
     """The kind of each and its packed list."""
     notes: list[Note]
+    is_elastic: bool
+    """True if the file shows that no material can yield or creep."""
+    has_stages: bool
+    """True for a multistage cyclic model."""
 
     def _by_type(self, values: list[int]) -> Array:
         return np.array(values, int)[np.searchsorted(list(self.types), self.type_number)]
@@ -55,7 +61,7 @@ class Model:
 
 
 def read_header(records: Records) -> Header:
-    """The result header, of a file that is whole and holds the whole model."""
+    """The result header, of a file that is whole."""
     path, words = records.path, records.words
     if len(words) > 2 and words[2] != _RESULT_FILE:
         kind = _OTHER_FILES.get(int(words[2]), "another kind of")
@@ -65,12 +71,6 @@ def read_header(records: Records) -> Header:
         raise InputError(
             f"{path} is cut short: it has {4 * len(words)} of its {4 * end} bytes. "
             "Copy it again once the solver has finished."
-        )
-    # The two counts of nodes can differ in a whole cyclic model, which is only warned of.
-    if header[49] > header[3] and header[21] < 2:
-        raise InputError(
-            f"{path} is one part of a distributed solution, with {header[3]} of its {header[49]} nodes. "
-            "Name the combined file, which COMBINE,RST or DMPOPTION,RST,YES makes."
         )
     return header
 
@@ -96,6 +96,18 @@ def _components(records: Records, geometry: Header) -> dict[str, tuple[int, Arra
             if name and items[0] in (NODE_COMPONENT, ELEMENT_COMPONENT):
                 components[name.group().decode()] = (int(items[0]), items[9:])
     return components
+
+
+def _is_elastic(records: Records, geometry: Header) -> bool:
+    try:
+        index = records.integers(geometry.address(35), "table of materials", 5) if geometry.address(35) else None
+    except InputError:
+        return False
+    width = 1 + (geometry[53] or _USUAL_SLOTS)
+    if index is None or index[0] != -101 or len(index) != 5 + geometry[14] * width:
+        return False
+    slots = np.nonzero(index[3:-2].reshape(-1, width))[1]
+    return bool(np.isin(slots[slots > _PROPERTY_SLOTS], _ELASTIC_TABLES).all())
 
 
 def read_model(records: Records, header: Header) -> Model:
@@ -132,5 +144,10 @@ def read_model(records: Records, header: Header) -> Model:
     try:
         components, notes = _components(records, geometry), []
     except InputError:
-        components, notes = {}, [Note("The file's named components could not be read, and were left out.")]
-    return Model(node_id, points, types, element_id, type_number, material, nodes, rows, components, notes)
+        message = "The file's named components could not be read, and were left out. Exclude regions by position."
+        components, notes = {}, [Note(message, code="left_out")]
+    elastic = _is_elastic(records, geometry)
+    staged = geometry[54] > 0 or any(re.fullmatch(r"_.+_BASE_ELM", name) for name in components)
+    return Model(
+        node_id, points, types, element_id, type_number, material, nodes, rows, components, notes, elastic, staged
+    )

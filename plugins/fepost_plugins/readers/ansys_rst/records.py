@@ -3,7 +3,9 @@
 A record is its length in 4-byte words, a word of flags, the data and the length again. Addresses count words.
 """
 
+import zlib
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +14,8 @@ from fepost.solution import Array
 from fepost.toolkit import inline, kernel
 
 _BITMAP, _WINDOWS, _ZLIB, _HALF_SIZE, _INTEGER = (1 << bit for bit in range(3, 8))
-_DAMAGED, _UNKNOWN_PACKING = -1, -2
+_DAMAGED, _UNKNOWN_PACKING, _DEFLATED = -1, -2, -3
+_MOST_INFLATED = 1 << 31
 
 
 @inline
@@ -79,7 +82,9 @@ def _unpack(words: Array, addresses: Array, table: Array, counts: Array) -> int:
         end = start + length
         if length < 0 or end >= len(words) or words[end] != length:
             return _DAMAGED
-        if flags & _ZLIB or (flags & _WINDOWS and _bytes_each(flags) == 2):
+        if flags & _ZLIB:
+            return _DEFLATED
+        if flags & _WINDOWS and (flags & _BITMAP or _bytes_each(flags) == 2):
             return _UNKNOWN_PACKING
         if not flags & (_BITMAP | _WINDOWS):
             counts[row] = 4 * length // _bytes_each(flags)
@@ -103,6 +108,19 @@ def _follow(words: Array, address: int, addresses: Array) -> None:
         address = address + words[address] + 3 if 0 <= address < len(words) else -1
 
 
+def _inflated(data: bytes) -> bytes | None:
+    """A few words of sizes may precede the stream. Its checksum shows whether it was found."""
+    for start in range(0, 20, 4):
+        stream = zlib.decompressobj()
+        try:
+            plain = stream.decompress(data[start:], _MOST_INFLATED)
+        except zlib.error:
+            continue
+        if stream.eof and len(plain) % 4 == 0:
+            return plain
+    return None
+
+
 def long_integers(low: Array, high: Array) -> Array:
     return high.astype(np.int64) << 32 | low.astype(np.int64) & 0xFFFFFFFF
 
@@ -122,14 +140,42 @@ class Header:
 
 class Records:
     def __init__(self, path: Path) -> None:
-        self.path = path
-        self.words = np.asarray(np.memmap(path, "<i4", "r", shape=path.stat().st_size // 4))
+        self.path, self._absolute = path, path.resolve()
+        self.reopen()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Records, (self._absolute,)
+
+    def reopen(self) -> None:
+        """Pages that were read stay in memory for as long as their map does."""
+        self.words = np.asarray(np.memmap(self._absolute, "<i4", "r", shape=self._absolute.stat().st_size // 4))
 
     def damaged(self, what: str) -> InputError:
         return InputError(
-            f"{self.path} is damaged, cut short, or compressed in a way that fepost can't read: {what}. "
-            "Copy it again, or solve again with /FCOMP,RST,0."
+            f"{self.path} is an ANSYS result file, but {what}. If ANSYS can't open it either, it is damaged: copy it "
+            "again. Otherwise its layout is new to fepost: export the results with fepost_export.mac."
         )
+
+    def _inflate(self, addresses: Array, table: Array, counts: Array) -> int:
+        """As `_unpack`, where some records are compressed with zlib."""
+        pieces = []
+        for address in addresses.tolist():
+            if not 0 <= address < len(self.words) - 2:
+                return _DAMAGED
+            length, flags = self.words[address : address + 2].tolist()
+            if not 0 <= length < len(self.words) - address - 2 or self.words[address + 2 + length] != length:
+                return _DAMAGED
+            data: bytes | None = self.words[address + 2 : address + 2 + length].tobytes()
+            if data is not None and flags >> 24 & _ZLIB:
+                data = _inflated(data)
+            if data is None:
+                return _UNKNOWN_PACKING
+            size = [len(data) // 4]
+            pieces.append(np.concatenate([size, [flags & ~(_ZLIB << 24)], np.frombuffer(data, "<i4"), size]))
+        starts = np.cumsum([0, *map(len, pieces[:-1])])
+        words = np.concatenate(pieces).astype(np.int32)
+        words.flags.writeable = False  # as the file's are, so that the kernel is compiled once
+        return int(_unpack(words, starts, table, counts))
 
     def check_count(self, count: int, what: str) -> int:
         """For things that each take a record."""
@@ -144,10 +190,12 @@ class Records:
             raise self.damaged(f"its {what} claims a size that the file can't hold")
         table, counts = np.zeros((len(addresses), width)), np.zeros(len(addresses), np.int64)
         fault = _unpack(self.words, np.ascontiguousarray(addresses, np.int64), table, counts)
+        if fault == _DEFLATED:
+            fault = self._inflate(addresses, table, counts)
         if fault == _UNKNOWN_PACKING:
             raise InputError(
-                f"{self.path} is compressed in a way that fepost can't read. Solve again with /FCOMP,RST,0, "
-                "or export the results with fepost_export.mac."
+                f"{self.path} has its {what} compressed in a way that fepost can't read. Solve again with "
+                "/FCOMP,RST,0, or export the results with fepost_export.mac."
             )
         if fault:
             raise self.damaged(f"its {what} is not a whole record")
@@ -176,6 +224,13 @@ class Records:
         """A record of 64-bit offsets from its own address."""
         halves = self.integers(address, what, 2 * count)[: 2 * count]
         return long_integers(halves[0::2], halves[1::2])
+
+    def some_offsets(self, address: int, what: str, count: int, rows: Array) -> Array:
+        """Some `rows` of `offsets`, without reading the rest where the record is plain."""
+        plain = 0 <= address < len(self.words) - 2 * count - 2 and self.words[address + 1] >> 24 & 0xFF == _INTEGER
+        if not plain or self.words[address] < 2 * count:
+            return self.offsets(address, what, count)[rows]
+        return long_integers(self.words[address + 2 + 2 * rows], self.words[address + 3 + 2 * rows])
 
     def series(self, address: int, count: int) -> Array:
         """The addresses of records that follow one another."""

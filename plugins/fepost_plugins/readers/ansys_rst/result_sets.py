@@ -35,9 +35,6 @@ def _cyclic_notes(records: Records, header: Header, count: int) -> list[Note]:
     if sectors < 2:
         return []
     notes = [Note(f"The model is one sector of {sectors}. Its cut faces count as surface.", warning=False)]
-    if header[3] < header[49] != 2 * header[3]:
-        message = f"The file has {header[3]} of the solution's {header[49]} nodes."
-        notes.append(Note(f"{message} If it is one part of a distributed solution, name the combined file."))
     table = header.address(17, 44)
     index = np.abs(records.integers(table, "table of harmonic indices", count)[:count]) if table else np.zeros(count)
     if header[8] in _IN_TIME and index.any():
@@ -46,12 +43,11 @@ def _cyclic_notes(records: Records, header: Header, count: int) -> list[Note]:
             "one harmonic of the answer. Expand it (/CYCEXPAND) and list the worst sector's stresses with PRNSOL."
         )
     if (travelling := np.flatnonzero((index > 0) & (2 * index != sectors))).size:
-        notes.append(
-            Note(
-                f"States {listed(travelling + 1)} are modes with nodal diameters, given as in the first sector. "
-                "Other sectors can be more highly stressed: use both modes of a pair."
-            )
+        message = (
+            f"States {listed(travelling + 1)} are modes with nodal diameters, given as in the first sector. Other "
+            "sectors can be twice as stressed: expand them (/CYCEXPAND) and list the worst sector with PRNSOL."
         )
+        notes.append(Note(message, code="partial_amplitude", doubt=True))
     return notes
 
 
@@ -69,6 +65,7 @@ def read_sets(records: Records, header: Header) -> tuple[list[ResultSet], list[N
     notes = _cyclic_notes(records, header, count)
     sets = []
     for number, address in enumerate(long_integers(halves[:count], halves[room : room + count]), start=1):
+        records.reopen()
         solved = records.header(address, f"result set {number}")
         step, substep, time = solved[5], solved[6], float(times[number - 1])
         if solved.address(149) not in (0, header.address(16, 47)) or solved[2] != header[7]:
@@ -77,10 +74,12 @@ def read_sets(records: Records, header: Header) -> tuple[list[ResultSet], list[N
                 "Solve again on the final mesh, without adaptivity or rezoning."
             )
         if substep == _UNCONVERGED and number == count:
-            notes.append(Note(f"The solver did not converge in load step {step}. That last result set was left out."))
+            message = f"The solver did not converge in load step {step}. That last result set was left out."
+            notes.append(Note(f"{message} Check that the others reach the full load.", code="cut_short"))
             break
         if analysis in _IN_TIME:
-            state = State(f"step {step}, substep {substep}" + " (not converged)" * (substep == _UNCONVERGED), time)
+            label = f"step {step}, substep {substep}" + " (not converged)" * (substep == _UNCONVERGED)
+            state = State(label, time, is_perturbation=header[38] > 0 or records.path.suffix.lower() == ".rstp")
         elif analysis == _MODAL:
             state = State(f"step {step}, mode {substep}", is_mode=True, frequency=time)
         else:

@@ -1,18 +1,18 @@
 """The records of a CalculiX .frd file, in its two text and two binary encodings."""
 
-import gzip
 import re
-from collections.abc import Container, Iterator
+from codecs import BOM_UTF8
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from fepost.errors import InputError
 from fepost.solution import Array
-from fepost.toolkit import read_blocks
-
-GZIP = b"\x1f\x8b"
+from fepost.toolkit import decode_head
+from fepost_plugins.readers.calculix_frd.frd_bytes import FrdBytes
 
 # By .frd element type: the meshio cell type, and where its nodes stand in the record.
 ELEMENTS = {
@@ -30,10 +30,9 @@ ELEMENTS = {
     12: ("line3", [*range(3)]),
 }
 
-_BINARY_NODES = re.compile(rb"^    2C +\d+ +[23] *\r?$", re.MULTILINE)
 # Some Windows builds write three-digit exponents, which push numbers out of their columns.
 _NUMBER = re.compile(rb"[-+]?(?:\d?\.\d+(?:E[-+]\d{2,3}(?!\.))?|NAN|INF)", re.IGNORECASE)
-_MOST_COMPRESSION = 200
+_AFTER_ELEMENTS = (b"    ", b"  10", b" 999")
 
 
 @dataclass(frozen=True)
@@ -47,6 +46,20 @@ class Increment:
     step: int | None
     increment: int | None
     mode: int | None
+    nodal_diameter: int | None
+
+
+class Place(NamedTuple):
+    """Where a block's rows start, and how to read them."""
+
+    position: int
+    nodes: int
+    columns: int
+    encoding: int
+
+
+Blocks = dict[str, list[Place]]
+"""By name. A block may come in several pieces."""
 
 
 @dataclass
@@ -56,38 +69,32 @@ class Records:
     elements: dict[int, Array] = field(default_factory=dict)
     """By element type, rows of element number, material and node numbers."""
     materials: dict[int, str] = field(default_factory=dict)
-    results: dict[Increment, dict[str, tuple[Array, Array]]] = field(default_factory=dict)
-    """Node numbers and values, by the name of the block."""
-
-
-def _content(path: Path) -> bytes:
-    with path.open("rb") as file:
-        head = file.read(65536)
-    if not head.startswith(GZIP):
-        return path.read_bytes() if _BINARY_NODES.search(head) else b"".join(read_blocks(path))
-    pieces, room = [], _MOST_COMPRESSION * path.stat().st_size
-    with gzip.open(path) as packed:
-        while piece := packed.read(1 << 22):
-            pieces.append(piece)
-            if (room := room - len(piece)) < -(1 << 24):
-                raise InputError(f"{path} unpacks to far more than results would. Name the unpacked .frd file.")
-    content = b"".join(pieces)
-    return content if _BINARY_NODES.search(content[:65536]) else content.replace(b"\r\n", b"\n")
+    results: dict[Increment, Blocks] = field(default_factory=dict)
 
 
 class _Parser:
-    def __init__(self, path: Path) -> None:
-        self.path, self.content, self.position = path, _content(path), 0
+    def __init__(self, source: FrdBytes) -> None:
+        self.path, self.content, self.position = source.path, source.mapped(), 0
 
     def fault(self, problem: str) -> InputError:
-        line = self.content.count(b"\n", 0, self.position)
+        starts = range(0, self.position, 1 << 24)
+        line = sum(self.content[start : min(start + (1 << 24), self.position)].count(b"\n") for start in starts)
         return InputError(f"{self.path}, near line {line}: {problem}. Copy the file again, or solve the model again.")
+
+    @contextmanager
+    def checked(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError:
+            raise
+        except ValueError as failure:
+            raise self.fault(f"a record is damaged, or not as CalculiX writes it ({failure})") from failure
 
     def line(self) -> bytes:
         """The next line that is not empty."""
         while self.position < len(self.content):
             start, self.position = self.position, self.content.find(b"\n", self.position) + 1 or len(self.content)
-            if line := self.content[start : self.position].rstrip():
+            if line := self.content[start : self.position].rstrip().removeprefix(BOM_UTF8):
                 return line
         raise self.fault("the file is cut short, as when the solver stops early: its closing 9999 is missing")
 
@@ -96,25 +103,34 @@ class _Parser:
         if not end:
             raise self.fault("the file is cut short in the block that starts here")
         start, self.position = self.position, end
-        return self.content[start:end]
+        return self.content[start:end].replace(b"\r", b"")
+
+    def skip(self, place: Place) -> None:
+        """Rows are as a rule of one length, so their end is found without reading them."""
+        if place.encoding >= 2:
+            end = self.position + place.nodes * (4 + place.columns * (4 if place.encoding == 2 else 8))
+        else:
+            end = self.position + place.nodes * (self.content.find(b"\n", self.position) + 1 - self.position)
+            if end < self.position or self.content[end - 1 : end + 3] != b"\n -3":
+                end = self.content.find(b"\n -3", self.position - 1) + 1
+        if not self.position <= end <= len(self.content):
+            raise self.fault("the file is cut short in the block that starts here")
+        self.position = end
 
     def binary(self, record: np.dtype, count: int) -> Array:
         if not 0 <= count * record.itemsize <= len(self.content) - self.position:
             raise self.fault("the file is cut short in the block that starts here")
-        records = np.frombuffer(self.content, record, count, self.position)
+        records = np.frombuffer(self.content[self.position : self.position + count * record.itemsize], record)
         self.position += records.nbytes
         return records
 
-    def table(self, count: int, columns: int, encoding: int, wanted: bool = True) -> tuple[Array, Array]:
+    def table(self, count: int, columns: int, encoding: int) -> tuple[Array, Array]:
         """Node numbers and their values."""
         if encoding >= 2:
             value = "<f4" if encoding == 2 else "<f8"
             records = self.binary(np.dtype([("id", "<i4"), ("values", value, (columns,))]), count)
             return records["id"], records["values"]
-        block = self.text_block()
-        if not wanted:
-            return np.empty(0), np.empty(0)
-        ids, values = _text_table(block, columns, 10 if encoding else 5)
+        ids, values = _text_table(self.text_block(), columns, 10 if encoding else 5)
         if len(ids) != count:
             raise self.fault(f"the block that ends here should hold {count} nodes, but holds {len(ids)}")
         return ids, values
@@ -125,7 +141,8 @@ class _Parser:
         for kind, row in self._binary_elements(count) if encoding >= 2 else self._text_elements(width):
             rows.setdefault(kind, []).append(row)
         found = sum(map(len, rows.values()))
-        if found != count:
+        # A composite shell is counted once, but written once for each layer.
+        if found < count:
             raise self.fault(f"the block that ends here should hold {count} elements, but holds {found}")
         number = "<i4" if encoding >= 2 else f"S{width}"
         return {
@@ -139,7 +156,8 @@ class _Parser:
         return len(ELEMENTS[kind][1])
 
     def _binary_elements(self, count: int) -> Iterator[tuple[int, bytes]]:
-        for _ in range(count):
+        while count > 0 or self.content[self.position : self.position + 4] not in _AFTER_ELEMENTS:
+            count -= 1
             number, kind, _, material = header = self.binary(np.dtype("<i4"), 4)
             nodes = self.binary(header.dtype, self._nodes_of(int(kind)))
             yield int(kind), number.tobytes() + material.tobytes() + nodes.tobytes()
@@ -171,24 +189,25 @@ def _count_and_encoding(line: bytes) -> tuple[int, int]:
     return int(line[24:36]), int(line[73:].strip() or 0)
 
 
-def _read_result(parser: _Parser, count: int, encoding: int, wanted: Container[str]) -> dict[str, tuple[Array, Array]]:
+def _pass_block(parser: _Parser, count: int, encoding: int) -> tuple[str, Place]:
     title = parser.line()
-    name = title[5:13].decode().strip().upper()
     # A component marked 1, such as ALL, is for the viewer to work out and has no column.
     columns = sum(parser.line()[33:38].strip() != b"1" for _ in range(int(title[13:18])))
-    table = parser.table(count, columns, encoding, name in wanted)
-    return {name: table} if name in wanted else {}
+    place = Place(parser.position, count, columns, encoding)
+    parser.skip(place)
+    return title[5:13].decode().strip().upper(), place
 
 
-def read_records(path: Path, wanted: Container[str]) -> Records:
-    """The mesh, and the result blocks with the wanted names."""
-    parser, records = _Parser(path), Records()
-    step = increment = mode = None
-    try:
-        while (line := parser.line()).strip() != b"9999":
+def read_records(source: FrdBytes) -> Records:
+    """The mesh, and where each block of results is."""
+    parser, records = _Parser(source), Records()
+    step = increment = mode = diameter = None
+    mapped_at = 0
+    with parser.checked():
+        while (line := parser.line()).strip(b" \t\x1a") != b"9999":
             key = line[:12].upper()
             if key.startswith(b"    1UMAT") and line[9:14].strip().isdigit():
-                records.materials[int(line[9:14])] = line[14:].decode(errors="replace").strip()
+                records.materials[int(line[9:14])] = decode_head(line[14:]).strip()
             elif key.startswith(b"    2C"):
                 if len(records.node_id):
                     raise parser.fault("a second mesh starts here, and fepost reads one mesh a file")
@@ -200,23 +219,29 @@ def read_records(path: Path, wanted: Container[str]) -> Records:
                 increment, step = (int(word) for word in line.split()[2:4]) if len(line.split()) > 3 else (None, None)
             elif key.startswith(b"    1PMODE"):
                 mode = int(line.split()[1])
+            elif key.startswith(b"    1PHID"):
+                diameter = number if (number := int(line.split()[1])) >= 0 else None
             elif key.startswith(b"  100C"):
-                header = Increment(int(line[58:63]), float(line[12:24]), int(line[56:58]), step, increment, mode)
-                blocks = records.results.setdefault(header, {})
-                for name, table in _read_result(parser, *_count_and_encoding(line), wanted).items():
-                    earlier = blocks.get(name)
-                    blocks[name] = table if earlier is None else _joined(earlier, table)
-                mode = None
-    except InputError:
-        raise
-    except ValueError as failure:
-        raise parser.fault(f"a record is damaged ({failure})") from failure
-    if parser.content[parser.position :].strip():
+                numbers = int(line[58:63]), float(line[12:24]), int(line[56:58])
+                blocks = records.results.setdefault(Increment(*numbers, step, increment, mode, diameter), {})
+                name, place = _pass_block(parser, *_count_and_encoding(line))
+                blocks.setdefault(name, []).append(place)
+                mode = diameter = None
+                if parser.position > mapped_at + (1 << 20):
+                    parser.content, mapped_at = source.mapped(), parser.position
+    if parser.content[parser.position : parser.position + 65536].strip(b" \t\r\n\x1a"):
         raise parser.fault("more follows the closing 9999; name each .frd file in a list instead of joining them")
     return records
 
 
-def _joined(first: tuple[Array, Array], second: tuple[Array, Array]) -> tuple[Array, Array]:
-    if np.isin(second[0], first[0]).any():
-        raise ValueError("one increment has two results for the same nodes")
-    return np.concatenate([first[0], second[0]]), np.concatenate([first[1], second[1]])
+def read_block(source: FrdBytes, places: list[Place]) -> tuple[Array, Array]:
+    """Node numbers and their values."""
+    parser, pieces = _Parser(source), []
+    with parser.checked():
+        for place in places:
+            parser.position = place.position
+            pieces.append(parser.table(place.nodes, place.columns, place.encoding))
+        ids, values = (np.concatenate(arrays) for arrays in zip(*pieces, strict=True))
+        if len(pieces) > 1 and len(np.unique(ids)) < len(ids):
+            raise ValueError("one increment has two results for the same nodes")
+    return ids, values

@@ -1,0 +1,192 @@
+"""CalculiX results.
+
+The records are parsed here because pyvista-frd-reader gives zeros at nodes without results, and merges increments
+that share a time, as twin modes do.
+"""
+
+import re
+import zlib
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from fepost.errors import InputError
+from fepost.interfaces.reader import Reader
+from fepost.solution import Array, Mesh, Note, Solution, State
+from fepost.toolkit import LazyField, decode_head, rows_of
+from fepost_plugins.readers.calculix_frd.deck_facts import DeckFacts, deck_facts
+from fepost_plugins.readers.calculix_frd.frd_bytes import GZIP, FrdBytes
+from fepost_plugins.readers.calculix_frd.frd_records import (
+    ELEMENTS,
+    Blocks,
+    Increment,
+    Records,
+    read_block,
+    read_records,
+)
+from fepost_plugins.readers.calculix_frd.increments import ASK_FOR_ME, IncrementDecoder
+from fepost_plugins.readers.total_strain import with_total_strain
+
+FREQUENCY, BUCKLING = 2, 4
+
+_NODE_HEADER = re.compile(r"^    2C {18}[ \d]{11}\d|^    1C.*\s+^    1U", re.MULTILINE | re.IGNORECASE)
+
+
+class CalculixFrd(Reader):
+    """CalculiX results (.frd): text or binary, plain or compressed with gzip."""
+
+    @classmethod
+    def recognises(cls, path: Path, head: bytes) -> bool:
+        if head.startswith(GZIP):
+            try:
+                head = zlib.decompressobj(wbits=31).decompress(head, len(head) * 4)
+            except zlib.error:
+                return False
+        return bool(_NODE_HEADER.search(decode_head(head)))
+
+    def companions(self, path: Path) -> list[Path]:
+        return deck_facts(path).files
+
+    def read_mesh(self, paths: Sequence[Path]) -> Solution:
+        return Solution.of_mesh(_mesh(read_records(FrdBytes(paths[0])), paths[0]))
+
+    def read(self, path: Path, mesh: Mesh | None) -> Solution:
+        source = FrdBytes(path)
+        records = read_records(source)
+        mesh = _mesh(records, path)
+        results = {header: blocks for header, blocks in records.results.items() if "STRESS" in blocks}
+        if not results:
+            message = f"{path.name} has no STRESS. Ask for it with *EL FILE and the line S, ME, and solve again."
+            return replace(Solution.of_mesh(mesh), notes=[Note(message, code="missing_values")])
+        deck = deck_facts(path)
+        if deck.steps < max(header.step or 0 for header in results):
+            deck = DeckFacts()  # of another analysis
+        states = [_state(header, blocks, deck) for header, blocks in results.items()]
+        notes = [*_add_later_nodes(source, records, mesh), *_notes(records, mesh, results, deck)]
+        decoder = IncrementDecoder(source, mesh, list(results.values()), deck.one_point)
+        solution = Solution(mesh, np.empty(0), states=states, plastic=_plastic(decoder, states), notes=notes)
+
+        held = {"temperature": "NDTEMP", "strain": "MESTRAIN"}
+        if not any("MESTRAIN" in blocks for blocks in results.values()):
+            solution = _with_total_strain_tested(solution, decoder)
+            held |= {"strain": "TOSTRAIN"} if decoder.loaded else {}
+        names = ["stress"]
+        for name, block in held.items():
+            lacking = [number for number, blocks in enumerate(results.values(), 1) if block not in blocks]
+            names += [name] * (len(lacking) < len(results))
+            if 0 < len(lacking) < len(results):
+                message = f"There is no {name} ({block}) in states {_listed(lacking)}. Ask for it in every step."
+                solution.notes.append(Note(message, code="missing_values"))
+        return replace(solution, **LazyField.of(path, decoder, len(results), mesh.node_count, names))
+
+
+def _listed(numbers: list[int]) -> str:
+    return ", ".join(map(str, numbers if len(numbers) < 7 else [*numbers[:2], "...", numbers[-1]]))
+
+
+def _with_total_strain_tested(solution: Solution, decoder: IncrementDecoder) -> Solution:
+    """Three states decide whether TOSTRAIN serves. Each other one is tested when it is read."""
+    having = [state for state, blocks in enumerate(decoder.results) if "TOSTRAIN" in blocks]
+    if not having:
+        return solution
+    tried = sorted({having[0], having[len(having) // 2], having[-1]})
+    stress, total = (np.concatenate([decoder.values(s, name) for s in tried]) for name in ("STRESS", "TOSTRAIN"))
+    tested = with_total_strain(replace(solution, stress=stress), total, "TOSTRAIN", ASK_FOR_ME)
+    if tested.strain is not None:
+        most = [int(np.nan_to_num(np.abs(stress)).max(axis=(1, 2)).argmax())]
+        decoder.loaded = stress[most], total[most]
+    return replace(solution, notes=tested.notes, strain_refusal=tested.strain_refusal)
+
+
+def _add_later_nodes(source: FrdBytes, records: Records, mesh: Mesh) -> list[Note]:
+    """The mesh is written once, without the elements that *MODEL CHANGE has removed then and adds later."""
+    later, seen = np.empty(0, np.int64), set()
+    for header, blocks in records.results.items():
+        for name in blocks.keys() & {"STRESS", "NDTEMP"}:
+            # Elements change only between steps.
+            count = sum(place.nodes for place in blocks[name])
+            if (header.step, count) not in seen and count != len(records.node_id):
+                seen.add((header.step, count))
+                later = np.union1d(later, np.setdiff1d(read_block(source, blocks[name])[0], records.node_id))
+    if not len(later):
+        return []
+    mesh.node_id = np.concatenate([mesh.node_id, later])
+    mesh.points = np.concatenate([records.points, np.full((len(later), 3), np.nan)])
+    message = (
+        "Elements that *MODEL CHANGE adds are not in the file's mesh. Their nodes have results, but no position, "
+        "and no stress before they are added. To see them in contours, name the input deck as `mesh`."
+    )
+    return [Note(message, len(later), code="left_out")]
+
+
+def _element_rows(ids: Array, node_id: Array, path: Path) -> Array:
+    rows = rows_of(ids.ravel(), node_id).reshape(ids.shape)
+    if (rows < 0).any():
+        raise InputError(f"{path}: node {ids[rows < 0][0]} of an element is not in the list of nodes. Solve again.")
+    return rows
+
+
+def _mesh(records: Records, path: Path) -> Mesh:
+    mesh = Mesh(records.node_id.astype(np.int64), records.points.astype(float))
+    members: dict[str, list[Array]] = {}
+    for code, rows in records.elements.items():
+        kind, order = ELEMENTS[code]
+        mesh.cells[kind] = _element_rows(rows[:, 2:][:, order], mesh.node_id, path)
+        mesh.element_id[kind] = rows[:, 0]
+        for material in records.materials.keys() & set(np.unique(rows[:, 1]).tolist()):
+            members.setdefault(records.materials[material], []).append(mesh.cells[kind][rows[:, 1] == material].ravel())
+    if len(members) > 1:
+        mesh.sets = {name: np.unique(np.concatenate(nodes)) for name, nodes in sorted(members.items())}
+    return mesh
+
+
+def _state(header: Increment, blocks: Blocks, deck: DeckFacts) -> State:
+    step = f"step {header.step}" if header.step else f"result {header.number}"
+    if header.analysis == FREQUENCY:
+        step += "" if header.nodal_diameter is None else f", nodal diameter {header.nodal_diameter}"
+        return State(f"{step}, mode {header.mode or ''}".strip(), is_mode=True, frequency=header.value)
+    if "STRESSI" in blocks:
+        return State(f"{step}, real part of a harmonic response", is_mode=True, frequency=header.value)
+    if header.analysis == BUCKLING and header.value:
+        return State(f"{step}, buckling factor {header.value:g}", is_mode=True)
+    label = f"{step}, increment {header.increment}" if header.increment else step
+    return State(label, header.value, is_perturbation=header.step in deck.perturbations)
+
+
+def _plastic(decoder: IncrementDecoder, states: list[State]) -> bool | None:
+    """Plastic strain only grows, so the last increment that gives it speaks for those before it."""
+    static = [number for number, state in enumerate(states) if not state.is_mode]
+    giving = [number for number in static if "PE" in decoder.results[number]]
+    if giving and decoder.has_yielded(giving[-1]):
+        return True
+    return False if giving and giving[-1] == static[-1] else None
+
+
+def _notes(records: Records, mesh: Mesh, results: dict[Increment, Blocks], deck: DeckFacts) -> list[Note]:
+    method = "Nodal values are CalculiX's own, extrapolated from the integration points and averaged."
+    notes = [Note(method, warning=False)]
+    if left_out := len(records.results) - len(results):
+        notes.append(Note(f"Increments without stress were left out of the states: {left_out} here.", warning=False))
+    if complex_states := [number for number, blocks in enumerate(results.values(), 1) if "STRESSI" in blocks]:
+        message = (
+            f"States {_listed(complex_states)} are complex (STRESSI), as harmonic responses and cyclic modes are. Only "
+            "their real part is read, which may be a small share of the amplitude. Use a real mode of the whole part."
+        )
+        notes.append(Note(message, code="partial_amplitude", doubt=True))
+    if deck.local_output and deck.oriented:
+        message = (
+            f"{deck.files[0].name} asks for stress in local axes, which differ between elements. Remove GLOBAL=NO."
+        )
+        notes.append(Note(message, code="local_axes"))
+    if not deck.steps and len({header.step for header in results if header.analysis == 0}) > 1:
+        message = "Only the job's .inp file shows a perturbation step, and none lies beside the results."
+        notes.append(Note(f"{message} Every step is taken as a whole state of stress.", warning=False))
+    shared = np.bincount(np.concatenate([np.empty(0, int), *mesh.sets.values()])) > 1
+    if shared.any():
+        message = (
+            "CalculiX averages stress where materials meet, which can hide a peak. Tie the parts with *TIE instead."
+        )
+        notes.append(Note(message, int(shared.sum()), code="averaged_across_materials"))
+    return notes
