@@ -17,6 +17,7 @@ NAMES = (
     "line_average",
     "reliability",
     "scale",
+    "many_states",
     "startup",
     "text_readers",
 )

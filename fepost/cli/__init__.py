@@ -58,15 +58,13 @@ def main(arguments: list[str] | None = None) -> None:
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         try:
-            build_app()(arguments, prog_name="fepost")
+            # On Windows typer would expand patterns itself, in no order.
+            build_app()(arguments, prog_name="fepost", windows_expand_args=False)
         except fepost.InputError as failure:
             typer.echo(f"Error: {failure}", err=True)
             raise SystemExit(2) from None
         except MemoryError:
-            typer.echo(
-                "Error: out of memory. Convert the results to HDF5, which is read in pieces, or lower --memory.",
-                err=True,
-            )
+            typer.echo("Error: out of memory. Lower --memory, or use a machine with more.", err=True)
             raise SystemExit(2) from None
         except Exception:
             import traceback

@@ -20,6 +20,7 @@ def convert(
 ) -> None:
     """Write results as one HDF5 file in mm and MPa, which fepost reads a chunk at a time."""
     from fepost.common.units import SYSTEMS
+    from fepost.formats.lazy_field import with_findings
     from fepost.formats.solution_file import write_solution
 
     source = open_source(files, mesh, units, format, option)
@@ -29,6 +30,7 @@ def convert(
     if solution.units is None:
         raise InputError(f"{source.paths[0]} does not state its units. Give --units, one of: {', '.join(SYSTEMS)}.")
     write_solution(solution, out)
+    solution = with_findings(solution)
     warnings = [note.message for note in solution.notes if note.warning or note.message == solution.strain_refusal]
     if solution.temperature is not None and solution.temperature_unit is None:
         warnings.append("The unit of temperature is not stated. Give it with --option temperature_unit=C, K or F.")

@@ -93,10 +93,14 @@ def _options(settings: list[str]) -> dict[str, Any]:
 def open_source(
     files: list[str], mesh: list[str] | None, units: str | None, format: str | None, settings: list[str] | None
 ) -> Source:
+    from fepost.cli.file_order import in_meant_order
     from fepost.common.units import system_name
     from fepost.reading import expand, open_reader
 
+    files, order = in_meant_order(files)
     paths, options = expand(files), _options(settings or [])
+    if order:
+        typer.echo(printable(f"Note: {order}"), err=True)
     temperature_unit = str(options.pop("temperature_unit", "")) or None
     reader = open_reader(paths[0], format, options)
     return Source(reader, paths, expand(mesh) if mesh else [], units and system_name(units), temperature_unit, options)

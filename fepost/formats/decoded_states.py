@@ -50,6 +50,8 @@ class DecodedStates:
                 self._latest = {}
                 fields = self._decoded(state)
                 self._latest = {state: fields}
+            if _RECEIVED.get(self.key) is self:
+                _LATELY_USED.append(self)
             out[:] = fields[name][start : start + len(out)]
             if keep and state not in self._held:
                 self._keep(state, fields)
@@ -97,14 +99,9 @@ class DecodedStates:
 
 
 # A Dask worker is sent the field anew with each chunk, and must find the states that it has decoded already.
-_RECEIVED: deque[DecodedStates] = deque(maxlen=4)
-_RECEIVING = threading.Lock()
+_RECEIVED: weakref.WeakValueDictionary[str, DecodedStates] = weakref.WeakValueDictionary()
+_LATELY_USED: deque[DecodedStates] = deque(maxlen=8)
 
 
 def _received(decode: Callable[[int], Solution], shapes: Mapping[str, tuple[int, ...]], key: str) -> DecodedStates:
-    with _RECEIVING:
-        for states in _RECEIVED:
-            if states.key == key:
-                return states
-        _RECEIVED.append(DecodedStates(decode, shapes, key))
-        return _RECEIVED[-1]
+    return _RECEIVED.setdefault(key, DecodedStates(decode, shapes, key))

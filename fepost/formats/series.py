@@ -79,6 +79,15 @@ def on_same_nodes(solution: Solution, path: Path, mesh: Mesh, mesh_path: Path) -
     return _rearranged(solution, mesh, rows)
 
 
+def check_alike(solution: Solution, path: Path, first: Solution, first_path: Path) -> None:
+    """Refuse a file whose states can't follow those of the first."""
+    heated = solution.temperature is not None and first.temperature is not None
+    if solution.units != first.units or (heated and solution.temperature_unit != first.temperature_unit):
+        raise InputError(f"{path} is not in the units of {first_path}. Export every state in one unit system.")
+    if solution.mesh.element_count != first.mesh.element_count:
+        raise InputError(f"{path} has another mesh than {first_path}. Export every state from the same mesh.")
+
+
 def join_states(solutions: Sequence[Solution], paths: Sequence[Path]) -> Solution:
     """One solution with the states of all `solutions` in turn. `paths` name their files in messages."""
     first = solutions[0]
@@ -87,14 +96,7 @@ def join_states(solutions: Sequence[Solution], paths: Sequence[Path]) -> Solutio
     for solution, path in zip(solutions, paths, strict=True):
         if not solution.state_count and any(other.state_count for other in solutions):
             raise InputError(f"{path} holds no stress, unlike the files named with it. Leave it out of the list.")
-        if solution.units != first.units or (
-            solution.temperature is not None
-            and first.temperature is not None
-            and solution.temperature_unit != first.temperature_unit
-        ):
-            raise InputError(f"{path} is not in the units of {paths[0]}. Export every state in one unit system.")
-        if solution.mesh.element_count != first.mesh.element_count:
-            raise InputError(f"{path} has another mesh than {paths[0]}. Export every state from the same mesh.")
+        check_alike(solution, path, first, paths[0])
     parts = [on_same_nodes(part, path, first.mesh, paths[0]) for part, path in zip(solutions, paths, strict=True)]
     notes = list(dict.fromkeys(note for part in parts for note in part.notes))
     refusal = next((part.strain_refusal for part in parts if part.strain_refusal), None)

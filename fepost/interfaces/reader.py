@@ -2,10 +2,11 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import ClassVar
 
-from fepost.formats.series import join_states
+from fepost.formats.file_series import read_in_turn
 from fepost.interfaces.plugin import Plugin
 from fepost.solution import Mesh, Solution
 
@@ -35,8 +36,11 @@ class Reader(Plugin, ABC):
         """
 
     def read_series(self, paths: Sequence[Path], mesh: Mesh | None) -> Solution:
-        """Read several files. By default each holds whole states, which follow one another."""
-        return join_states([self.read(path, mesh) for path in paths], paths)
+        """Read several files. By default each holds whole states, which follow one another.
+
+        One file at a time is then in memory, so `read` may be called again for a file whose states are needed.
+        """
+        return read_in_turn(partial(_read_one, self, mesh), paths)
 
     def read_mesh(self, paths: Sequence[Path]) -> Solution:
         """Read files named as a job's `mesh`. Only the mesh, units and notes of the answer are used."""
@@ -45,3 +49,7 @@ class Reader(Plugin, ABC):
     def companions(self, path: Path) -> list[Path]:
         """Other files that the result depends on, such as included ones; their checksums are recorded too."""
         return []
+
+
+def _read_one(reader: Reader, mesh: Mesh | None, path: Path) -> Solution:
+    return reader.read(path, mesh)

@@ -16,6 +16,7 @@ from fepost.formats.stored_field import StoredField
 from fepost.interfaces.reader import Reader
 from fepost.reading.paths import Paths, expand
 from fepost.reading.recognising import find_reader, open_reader
+from fepost.reading.unit_labels import units_notes
 from fepost.solution import Note, Solution, State
 
 
@@ -43,12 +44,6 @@ def _check_shapes(solution: Solution, path: Path) -> None:
     for name, indices in (*mesh.cells.items(), *mesh.sets.items()):
         if indices.size and (indices.min() < 0 or indices.max() >= nodes):
             raise InputError(f"{path}: '{name}' refers to nodes that are not there. Indices run from 0 to {nodes - 1}.")
-
-
-def _settle(stated: str | None, given: str | None, path: Path, key: str) -> str | None:
-    if stated and given and stated != given:
-        raise InputError(f"{path} states that its {key} is {stated}, but {given} was given. Remove or correct `{key}`.")
-    return stated or given
 
 
 def _temperature_unit(typed: str) -> str:
@@ -92,9 +87,15 @@ def in_own_units(
     solution: Solution, mesh_units: str | None, path: Path, units: str | None, temperature_unit: str | None
 ) -> Solution:
     """The solution in mm, MPa and °C, as far as the file or the user says what it is in."""
-    units = _settle(solution.units, units and system_name(units), path, "units")
+    units = units and system_name(units)
     temperature_unit = temperature_unit and _temperature_unit(temperature_unit)
-    temperature_unit = _settle(solution.temperature_unit, temperature_unit, path, "temperature_unit")
+    notes = units_notes(solution, path, units, temperature_unit)
+    if mesh_units == solution.units:
+        mesh_units = None  # one model's label, right or wrong in both files
+    units, temperature_unit = units or solution.units, temperature_unit or solution.temperature_unit
+    if units and mesh_units and SYSTEMS[mesh_units].length != SYSTEMS[units].length:
+        notes.append(Note(f"The mesh file states that it is in {mesh_units}, and is read so.", warning=False))
+    solution = replace(solution, notes=[*solution.notes, *notes])
     if units:
         stress, length = SYSTEMS[units].stress, SYSTEMS[mesh_units or units].length
         if stress != 1:
@@ -136,8 +137,8 @@ def read(
     """Read a solver's results. The arguments are the keys of a job's [source] table.
 
     `path` is a file, a list of them or a glob, and `mesh` a separate mesh for results that carry none. `units`, such as
-    "m-Pa", and `temperature_unit` ("C", "K" or "F") say what the file is in. `format` names the reader, where the
-    content should not decide, and `options` are that reader's own.
+    "m-Pa", and `temperature_unit` ("C", "K" or "F") say what the file is in, even against its label. `format`
+    names the reader, where the content should not decide, and `options` are that reader's own.
 
     Values come back in mm and MPa. Where neither the file nor `units` says what they are in, they come back as
     they stand, and the solution's `units` is None.

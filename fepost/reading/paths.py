@@ -12,12 +12,12 @@ from fepost.errors import InputError
 Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
 
-def _natural_order(name: str) -> list[Any]:
+def natural_order(name: str) -> list[Any]:
     return [int(part) if index % 2 else part.lower() for index, part in enumerate(re.split(r"([0-9]+)", name))]
 
 
 def _matching(pattern: str, folder: Path) -> list[Path]:
-    names = [] if "\0" in pattern else sorted(glob.glob(pattern, root_dir=folder), key=_natural_order)
+    names = [] if "\0" in pattern else sorted(glob.glob(pattern, root_dir=folder), key=natural_order)
     return [folder / name for name in names if os.path.isfile(folder / name)]
 
 

@@ -14,6 +14,8 @@ HEAD_BYTES = 65536
 
 
 _WRITE_HDF5 = "write its arrays as fepost's HDF5 solution, which takes ten lines of h5py (docs/formats.md)"
+_THROUGH_PARAVIEW = "Open it in ParaView and save every time step as VTU"
+_LEAST_HDF5 = 48  # bytes in the shortest superblock
 
 
 # How files that no reader takes begin: what they are, and what to do instead.
@@ -25,22 +27,54 @@ _FOREIGN = {
     ),
     b"\x1f\x8b": "is compressed with gzip. Unpack it first",
     b"\xd0\xcf\x11\xe0": "is an Office document, such as an Excel workbook. Save the table as CSV",
-    b"CDF": "is a netCDF file, as Exodus results are. Open it in ParaView and save every time step as VTU",
+    b"CDF": f"is a netCDF file, as Exodus results are. {_THROUGH_PARAVIEW}",
     b"$MeshFormat": "is a Gmsh mesh. Export it as VTK, or name the solver's own input deck",
+    b"7z\xbc\xaf": "is a 7-Zip archive. Unpack it first",
+    b"Rar!": "is a RAR archive. Unpack it first",
+    b"BZh": "is compressed with bzip2. Unpack it first",
+    b"\xfd7zXZ": "is compressed with xz. Unpack it first",
+    b"\x28\xb5\x2f\xfd": "is compressed with Zstandard. Unpack it first",
+    b"%PDF": "is a PDF document. Name the solver's result file",
+    b"\x89PNG": "is a picture. Name the solver's result file",
+    b"MATLAB ": f"is a MATLAB file, which does not say what its numbers mean. Instead, {_WRITE_HDF5}",
+    b"version https://git-lfs": "is a Git LFS pointer, and not the file itself. Fetch that with `git lfs pull`",
+    b"ISO-10303-21": "is a STEP file, which holds geometry only. Name the solver's result file",
+    b"FORMAT\ntype:": f"is an EnSight case. {_THROUGH_PARAVIEW}",
+    b"\x04\0\0\0\x03\0\0\0\x04\0\0\0": "is a Nastran OP2 file. Export its nodal stresses as a CSV table or as VTU",
+}
+# What an HDF5 file is, by an item at its root.
+_FOREIGN_HDF5 = {
+    "fepost_result": "is the result of a run. Open its folder with `fepost view`, or name the solver's file",
+    "connect1": f"is an Exodus file. {_THROUGH_PARAVIEW}",
+    "VTKHDF": f"is a VTKHDF file. {_THROUGH_PARAVIEW}",
+    "NASTRAN": "holds Nastran results. Export its nodal stresses as a CSV table or as VTU",
 }
 
 
-def _what_it_is(head: bytes, formats: str) -> str:
-    if is_hdf5(head):
-        return (
-            "is an HDF5 file that is cut short, or is not a fepost, VMAP or MED solution. If it is a run's result.h5, "
-            "open its folder with `fepost view`. If it holds the heavy data "
-            f"of an XDMF file, name the .xdmf file. Otherwise export it again, or {_WRITE_HDF5}"
-        )
+def _what_hdf5_is(path: Path) -> str:
+    import h5py
+
+    try:
+        with h5py.File(path, "r") as file:
+            names = {*file, *file.attrs}
+    except (OSError, RuntimeError, KeyError) as failure:
+        if "truncated" in str(failure) or path.stat().st_size < _LEAST_HDF5:
+            return "is an HDF5 file that is cut short. Copy or export it again"
+        return f"is an HDF5 file that can't be opened ({failure}). If a program is still writing it, wait for that"
+    return next(
+        (description for name, description in _FOREIGN_HDF5.items() if name in names),
+        "is an HDF5 file, but not a fepost, VMAP or MED solution. If it holds the heavy data of an XDMF file, name "
+        f"the .xdmf file. Otherwise {_WRITE_HDF5}",
+    )
+
+
+def _what_it_is(path: Path, head: bytes, formats: str) -> str:
+    if is_hdf5(head) and not head.startswith(b"MATLAB "):
+        return _what_hdf5_is(path)
     return next(
         (description for start, description in _FOREIGN.items() if head.startswith(start)),
-        "is in no format that fepost recognises, or is cut short. Export the results in one of these, "
-        f"or name its reader with `format`: {formats}",
+        f"is in no format that fepost recognises. Export the results in one of these, or name its reader with "
+        f"`format`: {formats}",
     )
 
 
@@ -63,7 +97,7 @@ def find_reader(path: Path, readers: Mapping[str, type[Reader]] | None = None) -
         except Exception as failure:
             message = f"The reader '{reader.name}' failed while looking at {path}, and was passed over: {failure!r}"
             warnings.warn(message, FepostWarning, stacklevel=2)
-    raise InputError(f"{path} {_what_it_is(head, ', '.join(readers))}.")
+    raise InputError(f"{path} {_what_it_is(path, head, ', '.join(readers))}.")
 
 
 def open_reader(

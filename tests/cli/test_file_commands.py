@@ -45,6 +45,41 @@ def test_info_gives_counts_stated_units_and_the_peak(fepost, tmp_path):
     assert "173.205 MPa at node 25 in state 2" in fepost("info", "a.h5")[1]
 
 
+def test_info_gives_temperatures_the_origin_of_nodal_values_and_what_was_left_out(fepost, tmp_path):
+    write_hdf5(tmp_path / "a.h5", replacing={"temperature": np.linspace(20, 650, 24).reshape(3, 8), "strian": [1]})
+    out = fepost("info", "a.h5")[1]
+    assert "Temperature     20 to 650 °C" in out
+    assert "Nodal values    As the file gives them" in out
+    assert "Left out        a.h5 has items that are not part of the format" in out
+    meshio.write(tmp_path / "b.vtu", meshio.Mesh(POINTS, CELLS, cell_data={"stress": [STRESS[0, :1]]}))
+    facts = json.loads(fepost("info", "b.vtu", "--json")[1])
+    assert "one value for each element" in facts["nodal_values"][0]
+    assert (facts["temperature_range"], facts["left_out"]) == (None, [])
+
+
+@pytest.mark.parametrize(
+    ("typed", "read", "said"),
+    [
+        ("s1 s10 s2", "s1 s2 s10", "natural order"),
+        ("s10 s1 s2", "s1 s2 s10", "natural order"),  # as an English locale sorts
+        ("s*", "s1 s2 s10", ""),
+        ("s1 s2 s10", "s1 s2 s10", ""),
+        ("s2 s10 s1", "s2 s10 s1", "order given"),
+        ("s10 s2", "s10 s2", "order given"),
+        ("s1 s10 s2 s1", "s1 s10 s2 s1", "order given"),
+        ("zero s1 s10 s2", "zero s1 s2 s10", "natural order"),
+    ],
+)
+def test_a_pattern_that_the_shell_expanded_is_in_natural_order(fepost, tmp_path, typed, read, said):
+    for name in ("s1", "s2", "s10", "zero"):
+        vtu(tmp_path / f"{name}.vtu", stress=STRESS[0])
+    _, _, errors = fepost("init", *(f"{name}.vtu" for name in typed.split()), "--out", "job.toml")
+    assert tomllib.loads((tmp_path / "job.toml").read_text("utf-8"))["source"]["path"] == [
+        f"{n}.vtu" for n in read.split()
+    ]
+    assert (f"read in {'the ' * ('given' in said)}{said}" in errors) if said else not errors
+
+
 def test_info_needs_neither_units_nor_stress(fepost, tmp_path):
     assert "not stated" in fepost("info", vtu(tmp_path / "a.vtu", stress=STRESS[0]))[1]
     facts = json.loads(fepost("info", vtu(tmp_path / "mesh.vtu"), "--json")[1])
@@ -94,7 +129,6 @@ def test_convert_writes_the_documented_layout_in_mm_mpa_and_celsius(fepost, tmp_
         (["a.vtu", "earlier.h5", "--units", "m-Pa", "--mesh", "earlier.h5"], "one of the inputs"),
         (["a.vtu", "mesh.vtu", "--units", "m-Pa"], "does not end in .h5"),
         (["a.vtu", "heavy.h5", "--units", "m-Pa"], "other data"),
-        (["earlier.h5", "new.h5", "--units", "m-Pa"], "states that its units"),
         (["earlier.h5", "a.vtu/new.h5"], "can't be written"),
         (["a.vtu", "new.h5", "--option", "stress_feld=A"], "Did you mean 'stress_field'"),
         (["a.vtu", "new.h5", "--option", "components"], "KEY=VALUE"),

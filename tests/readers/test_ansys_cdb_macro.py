@@ -45,3 +45,9 @@ def test_what_the_macro_lists_is_read(tmp_path, plastic):
     np.testing.assert_allclose(solution.strain, solved["EPTO"] * [1, 1, 1, 0.5, 0.5, 0.5], rtol=1e-7)
     np.testing.assert_allclose(solution.temperature, solved["BFE"][..., 0], rtol=1e-7)
     assert solution.mesh.cells["tetra"].tolist() == [[0, 1, 2, 3]]
+
+
+def test_the_macro_prints_in_every_pass_and_lists_both_faces_of_shells():
+    commands = [line.split("!")[0].strip() for line in MACRO.splitlines()]
+    assert commands[commands.index("*DO,AR21,1,AR20") + 1] == "/GOPR"
+    assert commands[commands.index("SHELL,BOT") + 1] == "/OUTPUT,fepost_bottom,lis"

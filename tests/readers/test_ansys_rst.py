@@ -54,7 +54,7 @@ class TestAnsysRst(ReaderContract):
         return Example(path, range(1, 9), stress, strain, heat, POINTS[:8], {"hexahedron": [range(8)]}, "in-psi")
 
 
-@pytest.mark.parametrize("packing", [None, "bitmap", "windows"])
+@pytest.mark.parametrize("packing", [None, "bitmap", "windows", "zlib"])
 @pytest.mark.parametrize("dtype", ["<f4", "<f8"])
 def test_every_packing_gives_the_mean_of_the_elements(rst, packing, dtype):
     heat = [0, 0, 7, 7, 7, 0, 8, 9]
@@ -134,7 +134,7 @@ def test_shells_with_opposite_normals_are_pointed_out(rst):
 
 
 def test_layers_at_an_angle_are_not_passed_off_as_global(rst):
-    with pytest.raises(InputError, match="at an angle"):
+    with pytest.raises(InputError, match=r"at an angle.*fepost_export\.mac\.$"):
         read(rst([shell(1, 2, angles=[0] * 12 + [45, 45])], elements=[Element(181, [1, 2, 3, 4])]))
 
 
@@ -163,6 +163,42 @@ def test_a_state_whose_plastic_strain_was_not_written_has_no_strain(rst):
     assert "States 3 hold no stresses" in warnings_of(solution)
 
 
+@pytest.mark.parametrize(
+    ("rule", "more", "nodes"),
+    [
+        (0, {}, [None]),
+        (1, {}, []),
+        (1, {"plastic": -56}, []),
+        (1, {"plastic": strains(ELASTIC)}, [8]),
+        (1, {"creep": strains(ELASTIC)}, [8]),
+        (2, {"plastic": strains(ELASTIC)}, []),
+    ],
+)
+def test_values_copied_from_integration_points_raise_a_doubt(rst, rule, more, nodes):
+    solution = read(rst(ResultSet([uniform(**more), uniform()], {16: rule})))
+    assert [note.nodes for note in solution.notes if note.doubt and note.code == "not_extrapolated"] == nodes
+
+
+def test_one_point_elements_raise_a_doubt(rst):
+    assert "one integration point" in warnings_of(read(rst(keyopts={2: 1})))
+
+
+@pytest.mark.parametrize(("nlgeom", "turn", "doubts"), [(1, 2, []), (1, 10, [False]), (1, 90, [True]), (0, 90, [])])
+def test_a_part_that_turns_between_sets_is_pointed_out(rst, nlgeom, turn, doubts):
+    sets = [[uniform(angles=[30 + angle, 0, 0])] * 2 for angle in (0, turn, 0)]
+    notes = read(rst(*sets, header={35: nlgeom})).notes
+    assert [note.doubt for note in notes if note.code == "large_rotation"] == doubts
+
+
+def test_a_temperature_in_the_middle_sets_alone_is_kept(rst):
+    sets = [[uniform(temperature=[heat] * 8)] * 2 for heat in (0, 0, 650, 0)]
+    assert read(rst(*sets)).temperature[:, 0].tolist() == [0, 0, 650, 0]
+
+
+def test_a_perturbation_is_marked(rst):
+    assert [read(rst(header={38: key})).states[0].is_perturbation for key in (-1, 1)] == [False, True]
+
+
 def test_an_unconverged_last_set_is_left_out(rst):
     solution = read(rst([uniform()] * 2, ResultSet([uniform(50)] * 2, {6: 999999})))
     assert solution.state_count == 1
@@ -180,8 +216,10 @@ def test_units(rst):
     np.testing.assert_allclose(inches.temperature, 100)
     assert read(rst(hot, units=-1)).units is None
     assert read(rst(hot, units=1)).temperature_unit is None
-    with pytest.raises(InputError, match="m-Pa"):
-        read(rst(hot, units=1), units="mm-MPa")
+    overridden = read(rst(hot, units=1), units="mm-MPa")
+    np.testing.assert_allclose(overridden.stress[0, 0], STRESS)
+    assert "states that it is in m-Pa" in warnings_of(overridden)
+    assert "still read in F" in warnings_of(read(rst(hot, units=4), units="mm-MPa"))
     np.testing.assert_allclose(read(rst(hot, units=1), units="mm-MPa", ignore_units_label=True).stress[0, 0], STRESS)
 
 
@@ -196,7 +234,8 @@ def test_units(rst):
         ({"header": {7: 3}}, "mesh changes"),
         ({"header": {9: 2**31 - 1}}, "claims 2147483647 result sets"),
         ({"header": {47: 9}}, "damaged"),
-        ({"packing": "zlib"}, "/FCOMP,RST,0"),
+        ({"packing": "lz4"}, "compressed in a way.*/FCOMP,RST,0"),
+        ({"packing": "both"}, "compressed in a way"),
     ],
 )
 def test_refusals(rst, settings, message):

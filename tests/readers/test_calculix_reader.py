@@ -10,32 +10,18 @@ from fepost.formats.elements.midside import EDGES
 from fepost.reading import read
 from fepost.testing.readers import Example, ReaderContract
 from fepost_plugins.readers.calculix_frd import CalculixFrd
+from support.frd_writer import block_header, brick_mesh, rows
 from support.small_solution import CELLS, NODE_ID, POINTS, STRAIN, STRESS, TEMPERATURE
 
 
-def rows(values, ids=NODE_ID):
-    lines = (
-        f" -1{node:10d}" + "".join(f"{x:12.5E}" for x in np.ravel(row)) for node, row in zip(ids, values, strict=True)
-    )
-    return "\n".join([*lines, " -3\n"])
-
-
 def block(name, step, values, ids=NODE_ID):
-    columns = np.size(values[0])
-    return (
-        f"    1PSTEP{1:26d}{1:12d}{step:12d}\n  100CL{100 + step:5d}{step:12.9f}{len(ids):12d}{0:22d}{step:5d}{1:12d}\n"
-        + f" -4  {name:8}{columns:5d}    1\n"
-        + " -5  C           1    4    1    1\n" * columns
-        + rows(values, ids)
-    )
+    return block_header(name, step, len(ids), np.size(values[0])) + rows(values, ids)
 
 
 def frd(blocks=None):
     fields = {"STRESS": STRESS, "MESTRAIN": STRAIN, "NDTEMP": TEMPERATURE}
     blocks = blocks or [block(name, step + 1, values[step]) for step in range(3) for name, values in fields.items()]
-    element = f" -1{7:10d}    1    0    1\n -2" + "".join(f"{node:10d}" for node in NODE_ID)
-    mesh = f"    2C{8:30d}{1:38d}\n{rows(POINTS)}    3C{1:30d}{1:38d}\n{element}\n -3\n"
-    return f"    1C\n    1U叶片\n{mesh}{''.join(blocks)} 9999\n"
+    return f"    1C\n    1U叶片\n{brick_mesh(NODE_ID, POINTS, [NODE_ID])}{''.join(blocks)} 9999\n"
 
 
 def saved(folder, content):
@@ -61,6 +47,7 @@ class TestCompressedCalculixFrd(TestCalculixFrd):
 SAVED_AS = {
     "bom": lambda text: text.encode("utf-8-sig"),
     "utf-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+    "windows": lambda text: text.replace("\n", "\r\n") + "\x1a",
     "gbk": lambda text: text.encode("gbk"),
     "lower case": str.lower,
     "empty rows and a title": lambda text: "Blade 7\n" + text.replace("\n", "\n\n"),
@@ -163,6 +150,13 @@ def test_total_strain_is_used_only_without_thermal_strain(tmp_path):
     hot, _ = solve(tmp_path, "C3D20", ["*STATIC\nMOVES\n*TEMPERATURE\nALL,120.\n*EL FILE\nS,E"])
     assert hot.strain is None
     assert "Ask for ME" in hot.strain_refusal
+
+
+def test_thermal_strain_in_one_state_of_many_is_noticed(tmp_path):
+    steps = [f"*STATIC\nMOVES\n*TEMPERATURE\nALL,{heat}.\n*EL FILE\nS,E" for heat in (20, 120, 20, 20, 20)]
+    solution, _ = solve(tmp_path, "C3D20", steps)
+    assert np.isnan(solution.strain).all(axis=(1, 2)).tolist() == [False, True, False, False, False]
+    assert any(note.warning and "Ask for ME" in note.message for note in solution.notes)
 
 
 @pytest.mark.parametrize(("yield_stress", "plastic"), [(100.0, True), (1000.0, False)])

@@ -1,3 +1,4 @@
+import json
 import pickle
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
@@ -167,3 +168,13 @@ def test_values_that_were_never_written_are_not_taken_for_zeros(tmp_path, shape,
             stress[0, :8] = STRESS[0]
     with pytest.raises(InputError, match="does not hold that many values"):
         read(tmp_path / "a.h5")
+
+
+def test_notes_keep_the_keys_that_the_first_release_takes_and_its_warnings_get_a_code(tmp_path):
+    notes = [Note("Copied.", 3, code="not_extrapolated", doubt=True), Note("Averaged.", warning=False)]
+    write_solution(Solution(Mesh(NODE_ID), STRESS, notes=notes), tmp_path / "a.h5")
+    assert read(tmp_path / "a.h5").notes == notes
+    with h5py.File(tmp_path / "a.h5", "a") as file:
+        assert [list(entry) for entry in json.loads(file.attrs["notes"])] == [["message", "nodes", "warning"]] * 2
+        del file.attrs["note_codes"]
+    assert [note.code for note in read(tmp_path / "a.h5").notes] == ["stored_warning", ""]

@@ -85,12 +85,55 @@ def test_a_mesh_in_other_units_keeps_its_own(tmp_path):
         read(mesh, mesh=path)
 
 
-def test_fahrenheit_becomes_celsius_and_a_contradiction_is_refused(tmp_path):
+def test_fahrenheit_becomes_celsius_and_a_contradiction_is_obeyed_with_a_warning(tmp_path):
     with h5py.File(write_hdf5(tmp_path / "a.h5", replacing={"temperature": TEMPERATURE * 1.8 + 32}), "a") as file:
         file["temperature"].attrs["unit"] = "F"
     np.testing.assert_allclose(read(tmp_path / "a.h5", temperature_unit="°f").temperature, TEMPERATURE)
-    with pytest.raises(InputError, match="temperature_unit is F"):
-        read(tmp_path / "a.h5", temperature_unit="K")
+    as_celsius = read(tmp_path / "a.h5", temperature_unit="C")
+    np.testing.assert_allclose(as_celsius.temperature, TEMPERATURE * 1.8 + 32)
+    assert [(note.code, note.doubt) for note in as_celsius.notes] == [("units_overridden", False)]
+    assert [note.doubt for note in read(write_hdf5(tmp_path / "b.h5"), temperature_unit="K").notes] == [True]
+
+
+@pytest.mark.parametrize(
+    ("label", "given", "factor", "doubts"),
+    [("m-Pa", "mm-MPa", 1, [False]), ("mm-MPa", "m-Pa", 1e-6, [True]), ("m-Pa", "m-pa", 1e-6, [])],
+)
+def test_stated_units_are_obeyed_and_doubted_where_they_lower_the_stress(tmp_path, label, given, factor, doubts):
+    path = write_hdf5(tmp_path / "a.h5", label)
+    solution = read(path, units=given, mesh=path)
+    np.testing.assert_allclose(solution.stress, STRESS * factor)
+    np.testing.assert_allclose(solution.mesh.points, POINTS * (1 if factor == 1 else 1000))
+    assert [note.doubt for note in solution.notes if note.code == "units_overridden"] == doubts
+
+
+@pytest.mark.parametrize(
+    ("failure", "message"),
+    [
+        (MemoryError(), "not enough memory"),
+        (OSError(5, "Input/output error"), "Input/output"),
+        (KeyError("x"), "KeyError"),
+    ],
+)
+def test_a_failure_is_not_put_down_to_damage_by_guess(tmp_path, monkeypatch, failure, message):
+    def fail(*_):
+        raise failure
+
+    monkeypatch.setattr(Hdf5, "read", fail)
+    with pytest.raises(InputError, match=message) as refusal:
+        read(write_hdf5(tmp_path / "a.h5"))
+    assert "damaged" not in str(refusal.value) and "cut short" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(("item", "message"), [("connect1", "an Exodus file"), ("data0", "but not a fepost")])
+def test_a_whole_hdf5_file_of_another_kind_is_told_from_one_cut_short(tmp_path, item, message):
+    with h5py.File(path := tmp_path / "a", "w") as file:
+        file[item] = np.arange(1000)
+    with pytest.raises(InputError, match=message):
+        read(path)
+    path.write_bytes(path.read_bytes()[:3000])
+    with pytest.raises(InputError, match="is cut short"):
+        read(path)
 
 
 def test_states_are_joined_by_node_number():

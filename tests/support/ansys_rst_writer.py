@@ -49,6 +49,11 @@ def packed(values, packing):
                 windows.append(place + value.tobytes())
             at += count
         return 0x10, struct.pack("<ii", len(values), len(windows)) + b"".join(windows)
+    if packing == "both":
+        flags, data = packed(values, "bitmap")
+        return flags | 0x10, data
+    if packing == "lz4":
+        return 0x20, values.tobytes()
     if packing == "zlib":
         data = zlib.compress(values.tobytes())
         return 0x20, data + bytes(-len(data) % 4)
@@ -102,13 +107,16 @@ def write_rst(path, points, elements, sets, header=None, units=6, keyopts=None, 
     geometry = {4: len(points), 5: len(elements), 21: put(indexed(types, record)), 27: put(b"".join(located))}
     geometry[29] = put(indexed(described, long_index))
 
-    addresses = []
+    addresses, encoded = [], {}
     for number, solved in enumerate(sets, start=1):
         dead = record(solved.dead)
         items = {2: len(elements), 5: number, 6: 1, 7: number, 16: 1, 119: 203 + len(dead) // 4, 126: -1}
         items |= {123: len(solved.dead), 124: 203, **solved.header}
         addresses.append(put(record(header_of(200, items)) + dead))
-        put(indexed([element_results(results, dtype, packing) for results in solved.elements], long_index))
+        if id(solved.elements) not in encoded:
+            records = [element_results(results, dtype, packing) for results in solved.elements]
+            encoded[id(solved.elements)] = indexed(records, long_index)
+        put(encoded[id(solved.elements)])
 
     count = len(sets)
     items = {1: 12, 3: len(points), 4: count, 7: len(elements), 9: count, 20: units, 21: 1}

@@ -29,7 +29,7 @@ def matching_rows(node_id: Array, where: str, wanted: Array, wanted_where: str) 
         example = f"node {lone[0]} is in only one" if len(lone) else "some are repeated in only one"
         raise InputError(
             f"{where} ({len(node_id)} rows) does not hold the same nodes as {wanted_where} ({len(wanted)} rows): "
-            f"{example}. One is cut short, or they were written for different selections. Export both again."
+            f"{example}. Export both again, whole and for the same selection."
         )
     rows = np.empty(len(wanted), np.int64)
     rows[wanted_order] = order
@@ -54,7 +54,8 @@ def with_mechanical_strain(solution: Solution, parts: Mapping[str, Array], expor
         for name in {"plastic", "creep"} & parts.keys():
             strain += parts[name]
         if plastic is None:
-            notes = [*notes, Note(f"Only elastic strain is given. If the part yielded, lives are too long. {export}")]
+            message = f"Only elastic strain is given. If the part yielded, lives are too long. {export}"
+            notes = [*notes, Note(message, code="doubtful_strain")]
     elif parts:
         refusal = f"The strain was left out, because its elastic part is missing. {export}"
         return replace(solution, plastic=plastic, strain_refusal=refusal)

@@ -33,10 +33,7 @@ class Block:
 
     def fault(self, problem: str) -> InputError:
         line = self.text.count(b"\n", 0, self.start) + 1
-        return InputError(
-            f"{self.path}, line {line}: the {self.name} {problem}. The file is cut short or was edited: "
-            "write it again with CDWRITE,DB."
-        )
+        return InputError(f"{self.path}, line {line}: the {self.name} {problem}. Write the file again with CDWRITE,DB.")
 
     def check_count(self, found: int, declared: int | None, what: str) -> None:
         if declared and found < declared:

@@ -113,7 +113,7 @@ class Deck:
         for what, blocks in (("nodes (NBLOCK)", self.nodes), ("elements (EBLOCK)", self.elements)):
             if not any(len(block[0]) for block in blocks):
                 raise InputError(
-                    f"{self.path} holds no block of {what}, or is cut short. "
+                    f"{self.path} holds no block of {what}. "
                     "In ANSYS select everything (ALLSEL) and write the mesh with CDWRITE,DB."
                 )
         if self.among_bodies:

@@ -81,5 +81,6 @@ def listed_mesh(contents: Contents) -> Solution | None:
     mesh, notes = build_mesh(elements.path, node_id, points, element_id, np.zeros_like(types), nodes, shape)
     mesh.element_type.clear()
     if unused := int((~np.isin(node_id, nodes)).sum()):
-        notes.append(Note(f"Some nodes are in no element. Check that {elements.path.name} is whole.", unused))
+        message = f"Some nodes are in no element. Check that {elements.path.name} is whole."
+        notes.append(Note(message, unused, code="cut_short"))
     return Solution(mesh, np.empty((0, mesh.node_count, 6)), notes=notes)

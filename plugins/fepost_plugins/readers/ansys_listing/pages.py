@@ -278,7 +278,6 @@ def read_listings(paths: Sequence[Path]) -> Contents:
         pages.finish()
         if not recognised:
             raise InputError(
-                f"{path} holds no rows of a PRNSOL, NLIST or ELIST listing, or is cut short. "
-                "List the stress with PRNSOL,S,COMP."
+                f"{path} holds no rows of a PRNSOL, NLIST or ELIST listing. List the stress with PRNSOL,S,COMP."
             )
     return contents

@@ -87,15 +87,20 @@ def _doubts(contents: Contents, stresses: list[Listing], mesh: Mesh) -> list[Not
     notes = repeats_note(mesh.node_id)
     if bare := next((listing for listing in contents.results if not listing.headed), None):
         doubt = "it is whole, in global axes and not a mode shape" if not bare.ended else "it is in global axes"
-        notes.append(Note(f"{bare.path.name} has no page headers, so fepost can't check that {doubt}."))
+        message = f"{bare.path.name} has no page headers, so fepost can't check that {doubt}."
+        notes.append(Note(f"{message} List it again after /HEADER,DEFA.", code="assumed_input"))
     counts = Counter((listing.path, listing.step) for listing in stresses if listing.step.numbers)
     for (path, step), count in counts.items():
         if count > 1:
-            notes.append(Note(f"{path.name} lists the stress of {step} {count} times. Each is a state of its own."))
+            message = f"{path.name} lists the stress of {step} {count} times. Each is a state of its own."
+            notes.append(Note(f"{message} Check the job's state numbers with `fepost info`.", code="assumed_input"))
     if mesh.sets:
-        notes.append(Note(f"The listing covers several materials, in the sets {', '.join(mesh.sets)}."))
+        message = f"The listing covers several materials, in the sets {', '.join(mesh.sets)}."
+        notes.append(Note(f"{message} Give each its own material in the job.", code="assumed_input"))
     if faces := stresses[0].faces & {"TOP", "MIDDLE", "BOTTOM"}:
-        notes.append(Note(f"Shells are listed only at their {min(faces).lower()}. The other faces are not evaluated."))
+        message = f"Shells are listed only at their {min(faces).lower()}. The other faces are not evaluated."
+        message += " Run a job on a listing after SHELL,TOP, and another after SHELL,BOT."
+        notes.append(Note(message, code="bending_lost", doubt=True))
     notes += [Note(f"Not used: {what}, in {path.name}.", warning=False) for what, path in contents.passed_over.items()]
     return notes
 
@@ -118,7 +123,8 @@ def listed_results(contents: Contents, path: Path) -> Solution:
 
     if item := next((item for item in TEMPERATURES if item in listings), None):
         if gap := lacking(item):
-            solution.notes.append(Note(f"The temperature was left out, because there is none for {gap.where}."))
+            message = f"The temperature was left out, because there is none for {gap.where}. List it after each SET."
+            solution.notes.append(Note(message, code="left_out"))
         else:
             solution.temperature = np.stack([_temperatures(listings[item][key], node_id) for key in keys])
 
