@@ -8,7 +8,6 @@ import pytest
 
 import fepost
 from fepost.errors import InputError
-from fepost.mechanics.tensor_arrays import von_mises
 from support.jobs import job_for
 
 
