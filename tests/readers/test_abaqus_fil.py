@@ -14,6 +14,7 @@ from support.abaqus_files import (
     hooke,
     linear_stress,
     write_fil,
+    write_inp,
     write_records,
 )
 
@@ -114,7 +115,7 @@ def test_trimmed_lines_and_a_chinese_title_change_nothing(tmp_path):
 def test_damage_is_refused(tmp_path, damage):
     path = write_fil(tmp_path / "job.fil", LABELS, STRESS)
     path.write_text(path.read_text().replace(*damage, 1))
-    with pytest.raises(InputError, match="damaged"):
+    with pytest.raises(InputError, match="not a record"):
         read(path)
 
 
@@ -141,3 +142,32 @@ def test_a_real_file_without_stress_is_refused_but_serves_as_a_mesh(solver_files
         read(path)
     mesh = AbaqusFil().read_mesh([path]).mesh
     assert (mesh.node_count, mesh.element_count) == (9, 4)
+
+
+def test_with_its_deck_a_file_has_the_decks_numbers(solver_cases):
+    folder = solver_cases / "fil-node-numbers"
+    solution = read(folder / "plate.fil", mesh=folder / "plate.inp")
+    assert solution.node_id.tolist() == [11, 12, 13, 14] and (solution.stress[0, :, 0] == 1100).all()
+
+
+def test_a_real_file_is_matched_to_its_deck_by_position(solver_files):
+    path = solver_files / "abaqus_fil" / "discontinuous_numbering_2D.fil"
+    solution = read(path, mesh=path.with_suffix(".inp"))
+    assert solution.node_id.tolist() == [1, 2, 3, 4, 7, 8]
+    np.testing.assert_array_equal(solution.stress, read(path).stress)
+    with pytest.raises(InputError, match="by position"):
+        read(path, mesh=path.with_name("tri_CPS3.inp"))
+
+
+def test_instances_are_told_apart_and_a_removed_one_is_counted(tmp_path):
+    deck = write_inp(tmp_path / "job.inp", instances=("A", "B"))
+    deck.write_text(deck.read_text().replace("name=A, part=Part-1\n", "name=A, part=Part-1\n5, 0, 0\n"))
+    records = fil_model(range(1, 17), [*CUBE, *CUBE + np.array([5, 0, 0])], [LABELS, range(9, 17)], "C3D8R")
+    records += [fil_increment(1), *fil_point(1, 1, S=STRESS[0, 0]), *fil_point(2, 1, S=STRESS[0, 1]), [2001]]
+    perturbation = fil_increment(1)
+    perturbation[6], perturbation[8] = 2, 1
+    records += [perturbation, *fil_point(1, 1, S=STRESS[1, 0]), [2001], fil_increment(1, 98), [2001]]
+    solution = read(write_records(tmp_path / "job.fil", records), mesh=deck)
+    np.testing.assert_allclose(solution.stress[:, [0, 8]], [STRESS[0, [1, 0]], [[np.nan] * 6, STRESS[1, 0]]])
+    assert [state.is_perturbation for state in solution.states] == [False, True]
+    assert [note.nodes for note in solution.notes if note.code == "left_out"] == [None, 8]

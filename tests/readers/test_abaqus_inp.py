@@ -120,7 +120,6 @@ def test_a_wide_generated_set_takes_only_the_nodes_that_exist(tmp_path):
         ("*Node\n3, 5, 5\n", "node 3 is defined twice"),
         ("*Element, type=CPS3\n2, 1, 2, 9\n", "node 9"),
         ("*Element, type=CPS3\n2, 1, 2\n3, 1, 2, 3, 1\n", "element 2 does not have the 3 nodes"),
-        ("*Element, type=U1\n2, 1, 2, 3, 1\n", "U1"),
         ("*Nset, nset=A\nB\n", "'B'"),
         ("*Node\n31, 5, 5\n*Element, type=CPS3\n2, 1, 2, 3", "cut short"),
     ],
@@ -156,3 +155,11 @@ def test_real_decks_give_every_node_and_element(solver_files, name):
             counts[keyword] += 1
     mesh = read(path).mesh
     assert [mesh.node_count, mesh.element_count] == list(counts.values())
+
+
+def test_unknown_elements_are_left_out_and_counted_unless_there_are_no_others(tmp_path):
+    unknown = "*Element, type=U1\n2, 1, 2, 3, 1\n"
+    (note,) = deck(tmp_path, TRIANGLE + unknown).notes
+    assert note.code == "left_out" and note.message.startswith("1 elements") and "U1" in note.message
+    with pytest.raises(InputError, match="U1 of 4 nodes"):
+        deck(tmp_path, TRIANGLE.partition("*Element")[0] + unknown)

@@ -326,3 +326,50 @@ def test_csv_names_may_have_a_blank_for_the_hyphen(tmp_path):
 def test_a_report_of_quadrilaterals_is_refused_on_a_mesh_of_triangles(solver_files):
     with pytest.raises(InputError, match="don't fit its nodes or integration points"):
         read(solver_files / "abaqus_rpt/bfe_quad_stress_disp.rpt", mesh=solver_files / "abaqus_inp/bfe_ibeam.inp")
+
+
+CHINESE = {
+    "Field Output Report, written": "场输出报告, 写入",
+    "Field Output reported at nodes for region:": "在结点处报告的场输出, 部件:",
+    "Source 1": "源 1",
+    "Step:": "分析步:",
+    "Frame:": "帧:",
+    "Nodal values from source 1": "来自源 1 的结点值",
+    "Loc ": "位置 ",
+    "ODB Name,Step,Frame,Part Instance Name,Node Label": "ODB 名称,分析步,帧,部件实例名称,结点编号",
+    "Section Name,Material Name,Section Point": "截面名称,材料名称,截面点",
+    "Node": "结点",
+    "Label": "编号",
+    "Maximum": "最大值",
+}
+
+
+@pytest.mark.parametrize("encoding", ["gbk", "utf-8"])
+@pytest.mark.parametrize("layout", ["fixed", "csv"])
+def test_chinese_headings_give_the_same_states_and_instances(tmp_path, layout, encoding):
+    text = ""
+    for number, stress in enumerate(STATES, 1):
+        frame = f"Increment {number}: Step Time = {number}.000"
+        parts = {"叶片-1": columns(S=stress), "DISC-1": columns(S=2 * stress)}
+        if layout == "csv":
+            text += "".join(csv_table(NODES, values, frame, name) for name, values in parts.items())
+        else:
+            text += rpt_header(frame) + "".join(rpt_table(NODES, values, name, True) for name, values in parts.items())
+    for english, chinese in CHINESE.items():
+        text = text.replace(english, chinese)
+    (tmp_path / "job.rpt").write_text(text, encoding)
+    solution = read(tmp_path / "job.rpt")
+    close(solution.stress, np.concatenate([STATES, 2 * STATES], axis=1))
+    assert list(solution.mesh.instances) == ["叶片-1", "DISC-1"] and [s.time for s in solution.states] == [1, 2]
+
+
+def test_headings_in_another_language_are_not_called_a_cut(tmp_path):
+    with pytest.raises(InputError, match="heading of these rows is not one that fepost knows"):
+        report(tmp_path, nodal(S=STRESS).replace("@Loc", "@Ort"))
+
+
+def test_a_perturbation_is_marked_and_a_harmonic_frame_left_out(tmp_path):
+    text = nodal(S=STRESS) + nodal("Increment 1: Step Time = 2.2200E-16", S=STRESS)
+    solution = report(tmp_path, text + nodal("Increment 1: Frequency = 50.00", S=STRESS))
+    assert [state.is_perturbation for state in solution.states] == [False, True]
+    assert "1 frames of job.rpt were left out" in warnings_of(solution)

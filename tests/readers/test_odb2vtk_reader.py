@@ -89,3 +89,15 @@ def test_a_real_plane_stress_plate_follows_hookes_law(solver_files):
     stress, modulus, poisson = solution.stress[1], 100, 0.3
     hooke = ((1 + poisson) * stress - poisson * stress[:, :3].sum(axis=1)[:, None] * [1, 1, 1, 0, 0, 0]) / modulus
     np.testing.assert_allclose(solution.strain[1], hooke, atol=1e-6)
+
+
+def test_a_long_series_is_read_frame_by_frame(tmp_path):
+    scales = np.array([0, 1, 3, 2, 0.5])
+    for number, scale in enumerate(scales):
+        frame(tmp_path / f"Step-1_{number}.vtu", {"S": scale * linear(STRESS, GAUSS)[None]})
+    np.testing.assert_allclose(
+        read(tmp_path / "*.vtu").stress, scales[:, None, None] * linear(STRESS, POINTS), atol=1e-9
+    )
+    (tmp_path / "Step-1_1.vtu").write_text("not needed")
+    solution = Odb2Vtk().read_series(sorted(tmp_path.glob("*.vtu")), None)
+    np.testing.assert_allclose(solution.stress[3], 2 * linear(STRESS, POINTS))

@@ -4,7 +4,7 @@ EE plus PE and CE is mechanical, and so is E or LE less THE. E or LE alone inclu
 only where the data show that there is none, or the user says so.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -92,6 +92,19 @@ def with_strain(solution: Solution, fields: Mapping[str, Array], no_thermal_stra
             f"follow the stress. {_EXPORT}; or, if nothing expands, set no_thermal_strain = true.",
         )
     return replace(solution, strain=strain, notes=[*solution.notes, note])
+
+
+def last_state(solution: Solution, names: Sequence[str]) -> Solution:
+    """One state of a long series, with the fields of these `names` and a warning if it lacks the strain.
+
+    A loaded state may stand before it, since one that is all but unloaded can't show what its strain holds.
+    """
+    notes = [note for note in solution.notes if note.code == "not_extrapolated"]
+    if "strain" in names and solution.strain is None:
+        why = solution.strain_refusal or "Export it in every state."
+        notes.append(Note(f"Some states have no usable strain. {why}", code="missing_values"))
+    fields = {name: getattr(solution, name)[-1:] for name in names if getattr(solution, name) is not None}
+    return Solution(solution.mesh, **fields, plastic=solution.plastic, notes=notes)
 
 
 def _refused(solution: Solution, reason: str) -> Solution:

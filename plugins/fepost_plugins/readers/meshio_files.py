@@ -16,6 +16,7 @@ from fepost.interfaces.reader import Reader
 from fepost.solution import COMPONENTS, Array, Mesh, Note, Solution, State
 from fepost.toolkit import Block, LazyField, Settings, from_cells
 from fepost_plugins.readers import meshio_tensors
+from fepost_plugins.readers.abaqus_strain import last_state
 from fepost_plugins.readers.grid import Field, Grid, body_kinds, is_plane, read_vtk, upright
 from fepost_plugins.readers.meshio_xdmf import XdmfSteps, heavy_files
 from fepost_plugins.readers.shear_order import ABAQUS_ORDER, order_notes
@@ -74,17 +75,15 @@ class MeshioFiles(Reader):
         peaks = [np.nan_to_num(np.abs(step.stress)).max(initial=0) for step in (solution, middle)]
         solution = self._read_step(grids[(len(grids) - 1) // (1 + int(np.argmax(peaks)))], path, test_order=True)
         names = [name for name in ("stress", "strain", "temperature") if getattr(solution, name) is not None]
-        decode = partial(self._later_step, grids, solution.strain is not None)
+        decode = partial(self._later_step, grids, names)
         fields = LazyField.of(path, decode, len(grids), solution.mesh.node_count, names)
         return replace(solution, states=[State(time=time) for time in grids.times], **fields)
 
-    def _later_step(self, grids: XdmfSteps, has_strain: bool, step: int) -> Solution:
+    def _later_step(self, grids: XdmfSteps, names: list[str], step: int) -> Solution:
         solution = self._read_step(grids[step], grids.path, test_order=False)
         if not solution.state_count:
             raise InputError(f"{grids.path} has no stress at the time {grids.times[step]:g}. Write it in every step.")
-        if has_strain and solution.strain_refusal:
-            solution.notes.append(Note(f"In some steps: {solution.strain_refusal}", code="doubtful_strain"))
-        return solution
+        return last_state(solution, names)
 
     def _read_step(self, grid: Grid, path: Path, test_order: bool) -> Solution:
         solution, tensors = _mesh_of(grid, path), meshio_tensors.tensors(grid.fields)

@@ -2,6 +2,8 @@
 
 import mmap
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +11,8 @@ import numpy as np
 from fepost.errors import InputError
 from fepost.interfaces.reader import Reader
 from fepost.solution import Array, Mesh, Note, Solution, State
-from fepost.toolkit import Block, from_cells, from_integration_points
-from fepost_plugins.readers.abaqus_strain import COMPONENTS, STRAINS, StrainOptions, with_strain
+from fepost.toolkit import Block, LazyField, from_cells, from_integration_points
+from fepost_plugins.readers.abaqus_strain import COMPONENTS, STRAINS, StrainOptions, last_state, with_strain
 from fepost_plugins.readers.grid import Field, Grid, body_kinds, dimension, is_plane, read_vtk
 
 _USE_THE_SCRIPT = "Export the .odb with fepost's own script instead (docs/formats.md)."
@@ -36,7 +38,24 @@ class Odb2Vtk(Reader):
         return self.read_series([path], mesh)
 
     def read_series(self, paths: Sequence[Path], mesh: Mesh | None) -> Solution:
-        frames = [read_vtk(path) for path in paths]
+        """Three frames show what a long series holds. With material axes, all must be seen to choose among elements."""
+        sample = [paths[0], paths[len(paths) // 2], paths[-1]] if len(paths) > 3 else paths
+        frames = [read_vtk(path) for path in sample]
+        if sample is not paths and _local_cells(frames[0]).any():
+            sample, frames = paths, [read_vtk(path) for path in paths]
+        solution = self._together(frames, sample)
+        if sample is paths:
+            return solution
+        highest = int(np.nan_to_num(np.abs(solution.stress)).max(axis=(1, 2)).argmax())
+        names = [name for name in ("stress", "strain", "temperature") if getattr(solution, name) is not None]
+        decode = partial(self._frame, [path.resolve() for path in paths], frames[highest], sample[highest], names)
+        fields = LazyField.of(paths[0], decode, len(paths), solution.mesh.node_count, names)
+        return replace(solution, states=[State(path.stem) for path in paths], **fields)
+
+    def _frame(self, paths: list[Path], highest: Grid, its_path: Path, names: list[str], number: int) -> Solution:
+        return last_state(self._together([highest, read_vtk(paths[number])], [its_path, paths[number]]), names)
+
+    def _together(self, frames: list[Grid], paths: Sequence[Path]) -> Solution:
         first = frames[0]
         for frame, path in zip(frames, paths, strict=True):
             _check(frame, path, first, paths[0])
@@ -63,6 +82,11 @@ def _mesh_of(grid: Grid) -> Solution:
 
 def _field(frame: Grid, name: str) -> Field | None:
     return frame.fields.get(f"{name}_IntegrationPoints") or frame.fields.get(f"{name}_Centroid")
+
+
+def _local_cells(frame: Grid) -> Array:
+    axes = frame.fields.get("Material_Orientation")
+    return np.zeros(0, bool) if axes is None else np.count_nonzero(axes.values, axis=1) > 0
 
 
 def _check(frame: Grid, path: Path, first: Grid, first_path: Path) -> None:
@@ -106,9 +130,8 @@ class _Mover:
         used = np.count_nonzero(self._values("S"), axis=(2, 3)) > 0
         self.point_counts = np.where(used.any(axis=1), used.shape[1] - used[:, ::-1].argmax(axis=1), 0)
         self.local_nodes = self.local_sources = np.empty(0, int)
-        axes = self.grid.fields.get("Material_Orientation")
-        if axes is not None and axes.values.any():
-            self._choose_elements(np.count_nonzero(axes.values, axis=1) > 0)
+        if (is_local := _local_cells(self.grid)).any():
+            self._choose_elements(is_local)
 
     def has(self, name: str) -> bool:
         return all(_field(frame, name) for frame in self.frames)

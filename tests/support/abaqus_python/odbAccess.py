@@ -2,11 +2,13 @@
 
 Its database is a JSON file that spells out Abaqus's objects: {"repository": pairs} is a repository, {"array": values}
 a NumPy array, {"constant": name} a symbolic constant, and any other table an object with those members.
+A field's member "atElementNodes" is what its getSubset gives.
 """
 
 import json
 
 import numpy as np
+from abaqusConstants import ELEMENT_NODAL
 
 
 class Repository:
@@ -41,6 +43,15 @@ class Member:
         for name, value in members.items():
             is_python_2_text = isinstance(value, type(b"".decode())) and str is bytes
             setattr(self, name, value.encode("utf-8") if is_python_2_text else value)
+
+    def __getattr__(self, name):
+        if name + "Double" in self.__dict__:
+            raise RuntimeError("the data are in double precision")
+        raise AttributeError(name)
+
+    def getSubset(self, position):
+        assert position is ELEMENT_NODAL
+        return self.atElementNodes
 
     def close(self):
         self.closed = True

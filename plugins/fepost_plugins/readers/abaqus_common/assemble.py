@@ -1,15 +1,23 @@
 """From gathered frames to one solution."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from fepost.errors import InputError
-from fepost.solution import Array, Mesh, Note, Solution
-from fepost_plugins.readers.abaqus_common.frames import TEMPERATURES, Frame, Frames
-from fepost_plugins.readers.abaqus_common.mesh import SHIFT, Finder, add_copies
+from fepost.solution import Array, Note, Solution
+from fepost_plugins.readers.abaqus_common.frames import (
+    HARMONIC,
+    TEMPERATURES,
+    Frame,
+    Frames,
+    frames_left_out,
+    no_real_frames,
+)
+from fepost_plugins.readers.abaqus_common.layout import Layout, Place
+from fepost_plugins.readers.abaqus_common.mesh import SHIFT, Finder
 from fepost_plugins.readers.abaqus_common.tables import Group, Piece
 from fepost_plugins.readers.abaqus_strain import COMPONENTS, STRAINS, with_strain
 
@@ -17,132 +25,146 @@ _THICKNESS = 1 << 2
 _INELASTIC = ("PE", "CE", "IE")
 
 
-class Place(NamedTuple):
-    """Where a group's values go in the solution."""
-
-    keys: Array
-    rows: Array | slice
-    at_nodes: bool
-    needed: int
-
-
 def _names(field: str, bits: int) -> str:
     return ", ".join(sorted(field + name for index, name in enumerate(COMPONENTS) if bits >> index & 1))
 
 
+def largest_flow(peaks: Sequence[float]) -> float | None:
+    """From each frame's greatest plastic strain, which is NaN where the frame can't tell."""
+    return float(np.nanmax(peaks)) if (np.array(peaks) > 0).any() or not np.isnan(peaks).any() else None
+
+
+def _flow(frame: Frame) -> float:
+    pieces = [piece for name in ("PEEQ", "PE") for piece in frame.pieces.get(name, {}).values()]
+    peak = max((float(np.nanmax(np.abs(piece.values))) for piece in pieces), default=np.nan)
+    # One component of PE can show that the part yielded, but not that it did not.
+    return peak if peak or "PEEQ" in frame.pieces else np.nan
+
+
+def _counted(pieces: Iterable[Piece]) -> list[Note]:
+    counts: dict[Note, int] = {}
+    for note in (note for piece in pieces for note in piece.notes):
+        counts[replace(note, nodes=None)] = counts.get(replace(note, nodes=None), 0) + (note.nodes or 0)
+    return [replace(note, nodes=count or None) for note, count in counts.items()]
+
+
 class Assembly:
-    def __init__(self, gathered: Frames, path: Path, stress_cure: str, zero: int = 0) -> None:
-        """`stress_cure` tells how to export stress; `zero` holds the components that the user states to be zero."""
-        self.frames = [frame for frame in gathered.frames if "S" in frame.pieces]
-        self.notes, self.zero = list(gathered.notes), zero
-        if not self.frames:
+    def __init__(
+        self,
+        gathered: Frames,
+        path: Path,
+        stress_cure: str,
+        zero: int = 0,
+        uneven: bool = False,
+        layout: Layout | None = None,
+    ) -> None:
+        """`stress_cure` tells how to export stress; `zero` holds the components that the user states to be zero.
+
+        `uneven` lets frames differ in their elements, in a format that shows by other means that it is whole. A
+        `layout` from other frames of the file is used in place of a new one.
+        """
+        self.notes, self.zero, self.index = list(gathered.notes), zero, gathered.index
+        self.frames = self._real_frames(gathered, path, stress_cure)
+        stresses = [self._whole_groups(frame, stress_cure) for frame in self.frames]
+        self.layout = layout or Layout(stresses if uneven else stresses[:1], gathered.mesh)
+        self.mesh = self.layout.mesh
+        self.places = [self._places(*each, uneven or bool(layout)) for each in zip(self.frames, stresses, strict=True)]
+        self.needed = {group: piece.needed & ~zero for pieces in stresses for group, piece in pieces.items()}
+        self.notes += self.layout.notes
+        by_message = {note.message: note for pieces in reversed(stresses) for note in _counted(pieces.values())}
+        self.notes += by_message.values()
+        self._note_gaps()
+
+    def _real_frames(self, gathered: Frames, path: Path, cure: str) -> list[Frame]:
+        frames = [frame for frame in gathered.frames if "S" in frame.pieces]
+        if not frames:
             others = ", ".join(dict.fromkeys(name for frame in gathered.frames for name in frame.pieces))
-            raise InputError(f"{path} holds {f'{others} but ' if others else ''}no stress. {stress_cure}")
-        if passed := gathered.count - len(self.frames):
-            self.notes.append(Note(f"{passed} frames have no stress, and are not counted as states."))
-        pieces = self._whole_groups(stress_cure, meshed=bool(gathered.index))
-        self.places: dict[Group, Place] = {}
-        self.mesh = self._on_mesh(pieces, gathered.index.mesh) if gathered.index else self._on_labels(pieces)
-        counts: dict[Note, int] = {}
-        for note in (note for piece in pieces.values() for note in piece.notes):
-            counts[replace(note, nodes=None)] = counts.get(replace(note, nodes=None), 0) + (note.nodes or 0)
-        self.notes += [replace(note, nodes=count or None) for note, count in counts.items()]
+            raise InputError(f"{path} holds {f'{others} but ' if others else ''}no stress. {cure}")
+        if passed := gathered.count - len(frames):
+            message = f"{passed} frames have no stress, and are not counted as states. Check the job's state numbers."
+            self.notes.append(Note(message, code="left_out"))
+        real = [frame for frame in frames if frame.state.frequency is None or frame.state.is_mode]
+        if not real:
+            raise no_real_frames(path, HARMONIC)
+        if len(real) < len(frames):
+            self.notes.append(frames_left_out(len(frames) - len(real), path.name, HARMONIC))
+        return real
 
     def _lacking(self, piece: Piece) -> int:
         return piece.needed & ~self.zero & ~piece.given
 
-    def _whole_groups(self, cure: str, meshed: bool) -> dict[Group, Piece]:
-        first, pieces = self.frames[0], self.frames[0].best("S")
+    def _whole_groups(self, frame: Frame, cure: str) -> dict[Group, Piece]:
+        pieces = frame.best("S")
         whole = {group: piece for group, piece in pieces.items() if not self._lacking(piece)}
         partial = [piece for group, piece in pieces.items() if group not in whole]
         if partial and not whole:
             piece = partial[0]
-            if not meshed and piece.given & 0b1011 == 0b1011:
+            if not self.index and piece.given & 0b1011 == 0b1011:
                 cure += " For a plane or axisymmetric model, name its .inp as `mesh`, or list `zero_components`."
             raise InputError(
-                f"{first.path} holds only part of the stress: {_names('S', piece.given)}, without "
+                f"{frame.path} holds only part of the stress: {_names('S', piece.given)}, without "
                 f"{_names('S', self._lacking(piece))}. {cure}"
             )
         if partial:
-            message = f"Values without {_names('S', self._lacking(partial[0]))}, as of beams, are not evaluated."
-            self.notes.append(Note(message, sum(len(piece.keys) for piece in partial)))
+            message = (
+                f"Values without {_names('S', self._lacking(partial[0]))}, as of beams, are not evaluated. "
+                "Model as a solid or shell what needs a life."
+            )
+            self.notes.append(Note(message, sum(len(piece.keys) for piece in partial), code="left_out"))
         return whole
 
-    def _place(self, group: Group, piece: Piece, rows: Array | slice) -> None:
-        self.places[group] = Place(piece.keys, rows, piece.at_nodes, piece.needed & ~self.zero)
+    def _places(self, frame: Frame, pieces: dict[Group, Piece], uneven: bool) -> dict[Group, Place]:
+        known = self.layout.places
+        places = {group: part for group in known if group in pieces and (part := known[group].part_for(pieces[group]))}
+        same = places.keys() == known.keys() and all(places[group] is known[group] for group in known)
+        if places.keys() != pieces.keys() or not (same or uneven):
+            raise InputError(
+                f"{frame.path}: '{frame.state.label or frame.path.name}' does not have stress at the same nodes, or "
+                f"with the same components, as the first state, in {self.frames[0].path.name}. Export every frame in "
+                "the same way, for elements that are in all of them."
+                + "".join(f" {note.message}" for note in self.notes if note.code == "cut_short")
+            )
+        return places
 
-    def _on_labels(self, pieces: dict[Group, Piece]) -> Mesh:
-        mesh, start = Mesh(np.concatenate([piece.keys >> SHIFT for piece in pieces.values()])), 0
-        for group, piece in pieces.items():
-            self._place(group, piece, slice(start, start + len(piece.keys)))
-            start += len(piece.keys)
-        mesh.instances = self._sets_by("instance")
-        mesh.sets = {**mesh.instances, **self._sets_by("face")}
-        if len(pieces) > 1 and len(np.unique(mesh.node_id)) < mesh.node_count:
-            self.notes.append(Note("An id repeats for each instance, region or shell face that has it.", warning=False))
-        return mesh
-
-    def _sets_by(self, attribute: str) -> dict[str, Array]:
-        rows: dict[str, list[Array]] = {}
-        for group, place in self.places.items():
-            if getattr(group, attribute):
-                rows.setdefault(getattr(group, attribute), []).append(np.r_[place.rows])
-        return {name: np.sort(np.concatenate(parts)) for name, parts in rows.items()}
-
-    def _on_mesh(self, pieces: dict[Group, Piece], mesh: Mesh) -> Mesh:
-        """The first value at a node stands at it; each further one gets a copy of the node."""
-        nodes = np.concatenate([piece.keys >> SHIFT for piece in pieces.values()])
-        further = np.ones(len(nodes), dtype=bool)
-        further[np.unique(nodes, return_index=True)[1]] = False
-        rows = np.where(further, mesh.node_count + np.cumsum(further) - 1, nodes)
-        ends = np.cumsum([len(piece.keys) for piece in pieces.values()])
-        for (group, piece), own in zip(pieces.items(), np.split(rows, ends[:-1]), strict=True):
-            self._place(group, piece, own)
-        if missing := mesh.node_count - int((~further).sum()):
-            self.notes.append(Note("Some nodes of the mesh have no results in the file.", missing))
-        if further.any():
-            add_copies(mesh, nodes[further])
-            message = "A node has one value for each region or shell face that meets there."
-            self.notes.append(Note(message, int(further.sum()), warning=False))
-        mesh.sets |= self._sets_by("face")
-        return mesh
-
-    def _fits(self, piece: Piece | None, place: Place) -> bool:
-        return piece is not None and piece.at_nodes == place.at_nodes and np.array_equal(piece.keys, place.keys)
+    def _note_gaps(self) -> None:
+        counts = np.zeros(self.mesh.node_count, int)
+        for place in (place for places in self.places for place in places.values()):
+            counts[place.rows] += 1
+        if gaps := int(((counts > 0) & (counts < len(self.frames))).sum()):
+            message = (
+                "Some elements are left out of some frames, as after *MODEL CHANGE or a smaller output request. Their "
+                "nodes get no life from a block that uses those frames: give them a job with the frames that they have."
+            )
+            self.notes.append(Note(message, gaps, code="left_out"))
 
     def _stress(self) -> Array:
         stress = np.full((len(self.frames), self.mesh.node_count, 6), np.nan)
-        for frame, values in zip(self.frames, stress, strict=True):
-            pieces = {group: piece for group, piece in frame.best("S").items() if not self._lacking(piece)}
+        for frame, places, values in zip(self.frames, self.places, stress, strict=True):
+            pieces = frame.best("S")
             del frame.pieces["S"]
-            if pieces.keys() != self.places.keys() or not all(self._fits(pieces[g], p) for g, p in self.places.items()):
-                raise InputError(
-                    f"{frame.path}: '{frame.state.label or frame.path.name}' does not have stress at the same nodes, "
-                    f"or with the same components, as the first state, in {self.frames[0].path.name}. One may be cut "
-                    "short. Export every frame in the same way."
-                )
-            for group, place in self.places.items():
+            for group, place in places.items():
                 values[place.rows] = pieces[group].values
         return stress
 
     def _strain(self, name: str) -> Array | None:
         """None unless it is whole wherever there is stress."""
         strain, elastic_regions = np.full((len(self.frames), self.mesh.node_count, 6), np.nan), False
-        for frame, values in zip(self.frames, strain, strict=True):
+        for frame, places, values in zip(self.frames, self.places, strain, strict=True):
             pieces = frame.best(name)
             frame.pieces.pop(name, None)
-            for group, place in self.places.items():
+            for group, place in places.items():
                 piece = pieces.get(group)
-                if piece is None and name in _INELASTIC and pieces.keys() & self.places.keys():
+                if piece is None and name in _INELASTIC and pieces.keys() & places.keys():
                     values[place.rows], elastic_regions = 0, True
                     continue
-                if piece is None or not self._fits(piece, place) or place.needed & ~piece.given:
+                if piece is None or not place.fits(piece) or self.needed[group] & ~piece.given:
                     return None
                 values[place.rows] = piece.values
                 if not piece.given & _THICKNESS:
                     values[place.rows, 2] = np.nan
         if elastic_regions:
-            self.notes.append(Note(f"Some regions have no {name}. They are taken to be of materials that have none."))
+            message = f"Some regions have no {name}. They are taken to be of materials that have none."
+            self.notes.append(Note(message, warning=False))
         return strain
 
     def _temperature(self) -> Array | None:
@@ -150,47 +172,38 @@ class Assembly:
         if not names:
             return None
         temperature = np.full((len(self.frames), self.mesh.node_count), np.nan)
-        for frame, values in zip(self.frames, temperature, strict=True):
+        for frame, places, values in zip(self.frames, self.places, temperature, strict=True):
             pieces = frame.best(next((name for name in names if name in frame.pieces), ""))
-            for group, place in self.places.items():
+            for group, place in places.items():
                 values[place.rows] = self._scalar(pieces, group, place)
             if np.isnan(values).all():
-                self.notes.append(Note("The temperature was left out: it is not given where and when the stress is."))
+                message = "The temperature was left out: it is not given wherever the stress is. Request it there."
+                self.notes.append(Note(message, code="left_out"))
                 return None
         return temperature
 
     def _scalar(self, pieces: dict[Group, Piece], group: Group, place: Place) -> Array | float:
         """A node's temperature is the same in every region, and is often reported for the whole instance."""
-        if self._fits(pieces.get(group), place):
+        if place.fits(pieces.get(group)):
             return pieces[group].values
         usable = [piece for other, piece in pieces.items() if other.instance == group.instance and piece.at_nodes]
         if not usable or not place.at_nodes:
             return np.nan
-        rows = Finder(np.concatenate([piece.keys >> SHIFT for piece in usable])).rows(place.keys >> SHIFT)
+        finder, nodes = Finder(np.concatenate([piece.keys >> SHIFT for piece in usable])), place.keys >> SHIFT
+        rows = finder.rows(nodes)
+        if self.index and (rows < 0).any():
+            rows = np.where(rows < 0, finder.rows(self.index.originals[nodes]), rows)
         return np.append(np.concatenate([piece.values for piece in usable]), np.nan)[rows]
 
-    def _largest_plastic_strain(self) -> float | None:
-        def largest(frame: Frame) -> float:
-            pieces = [piece for name in ("PEEQ", "PE") for piece in frame.pieces.get(name, {}).values()]
-            peak = max((float(np.nanmax(np.abs(piece.values))) for piece in pieces), default=np.nan)
-            # One component of PE can show that the part yielded, but not that it did not.
-            return peak if peak or "PEEQ" in frame.pieces else np.nan
-
-        peaks = np.array([largest(frame) for frame in self.frames])
-        return float(np.nanmax(peaks)) if (peaks > 0).any() or not np.isnan(peaks).any() else None
-
-    def solution(self, no_thermal_strain: bool) -> Solution:
+    def solution(self, no_thermal_strain: bool, plastic: float | None = None) -> Solution:
+        """`plastic` is the greatest plastic strain in the file, where it has more frames than these."""
         several = len({frame.path for frame in self.frames}) > 1
         states = [
             replace(frame.state, label=f"{frame.path.name} {frame.state.label}".strip()) if several else frame.state
             for frame in self.frames
         ]
-        if any(state.frequency is not None and not state.is_mode for state in states):
-            raise InputError(
-                f"{self.frames[0].path} holds a steady-state dynamic response, whose complex stress fepost does not "
-                "read. Export the frames of static, transient or natural-frequency steps."
-            )
-        plastic = self._largest_plastic_strain()
+        if plastic is None:
+            plastic = largest_flow([_flow(frame) for frame in self.frames])
         solution = Solution(self.mesh, self._stress(), temperature=self._temperature(), states=states)
         found = {name: self._strain(name) for name in STRAINS if any(name in frame.pieces for frame in self.frames)}
         fields = {name: values for name, values in found.items() if values is not None}

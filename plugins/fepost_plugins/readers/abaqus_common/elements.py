@@ -20,6 +20,8 @@ class ElementType(NamedTuple):
     """Those that may be other than zero; none for an element that gives no stress tensor."""
     shell: bool = False
     """Whether results are in axes of the element's own."""
+    coarse: bool = False
+    """Whether it has one integration point across its width, so that its nodal values are copies."""
 
 
 # The start of a name, which the number of nodes follows.
@@ -45,5 +47,8 @@ def element_type(name: str) -> ElementType | None:
     for start, shapes, components, shell in _FAMILIES:
         match = re.fullmatch(rf"(?:{start})(\d+)(?:[A-UW-Z]+\d?)?", name)
         if match and int(match[1]) in shapes:
-            return ElementType(shapes[int(match[1])], int(match[1]), components, shell)
+            kind, reduced = shapes[int(match[1])], name[match.end(1) :].startswith("R")
+            coarse = kind in ("triangle", "tetra", "wedge") or (reduced and kind in ("quad", "hexahedron"))
+            # The facet shell STRI3 has three points.
+            return ElementType(kind, int(match[1]), components, shell, coarse and components > 0 and name != "STRI3")
     return None

@@ -10,13 +10,15 @@ import numpy as np
 from fepost.errors import InputError
 from fepost.solution import Array, Mesh, Note, State
 from fepost_plugins.readers.abaqus_common.mesh import MeshIndex
-from fepost_plugins.readers.abaqus_common.tables import Group, Piece, Position, Table, reduce
+from fepost_plugins.readers.abaqus_common.tables import Group, Piece, Position, Table, element_rows, reduce
 from fepost_plugins.readers.abaqus_strain import STRAINS
 
 TENSORS = ("S", *STRAINS)
 TEMPERATURES = ("NT11", "TEMP")
 SCALARS = (*TEMPERATURES, "PEEQ")
+HARMONIC = "the complex stress of a steady-state dynamic response"
 
+_PERTURBATION_TIME = (2.1e-16, 2.3e-16)  # Abaqus gives such a step the least time that it can
 _NUMBER = r"\s*=\s*([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:E[-+]?\d+)?)"
 
 
@@ -28,7 +30,26 @@ def state_of(step: str, frame: str) -> State:
         return float(match[1].replace(",", ".")) if match else None
 
     label = ", ".join(" ".join(text.split()) for text in (step, frame) if text)
-    return State(label, number("Step Time"), bool(re.match(r"\s*Mode\s+\d", frame, re.I)), number("Freq(?:uency)?"))
+    time, is_mode = number("(?:Step Time|步时间)"), bool(re.match(r"\s*(Mode|模态|振型)\s*\d", frame, re.I))
+    linear = _PERTURBATION_TIME[0] < (time or 0) < _PERTURBATION_TIME[1] or bool(
+        re.match(r"\s*(Load Case|载荷工况)", frame, re.I)
+    )
+    return State(label, time, is_mode, number("(?:Freq(?:uency)?|频率)"), linear)
+
+
+def frames_left_out(count: int, where: str, what: str) -> Note:
+    message = (
+        f"{count} frames of {where} were left out, and are not counted as states: fepost does not read {what}. "
+        "Check the job's state numbers, and give that loading as a mode shape or as static states."
+    )
+    return Note(message, code="left_out")
+
+
+def no_real_frames(path: Path, what: str) -> InputError:
+    return InputError(
+        f"{path} holds only {what}, which fepost does not read. "
+        "Export the frames of static, transient or natural-frequency steps."
+    )
 
 
 @dataclass
@@ -36,6 +57,9 @@ class Frame:
     path: Path
     state: State
     pieces: dict[str, dict[tuple[Group, Position], Piece]] = field(default_factory=dict)
+
+    def copy(self) -> "Frame":
+        return Frame(self.path, self.state, dict(self.pieces))
 
     def best(self, name: str) -> dict[Group, Piece]:
         """Each group of a field, from the most useful position at which it is given."""
@@ -47,10 +71,10 @@ class Frame:
 class Frames:
     """Each table is moved to the nodes as it comes, so that no more than one is ever held whole."""
 
-    def __init__(self, mesh: Mesh | None) -> None:
-        self.index = MeshIndex(mesh) if mesh else None
+    def __init__(self, mesh: Mesh | None, index: MeshIndex | None = None) -> None:
+        self.mesh, self.index = mesh, index or (MeshIndex(mesh) if mesh else None)
         self.frames: list[Frame] = []
-        self.notes: list[Note] = []
+        self.notes: list[Note] = self.index.shapeless_notes() if self.index else []
         self._named: dict[Hashable, list[Frame]] = {}
         self._keys: dict[Group, Array] = {}
         self._instances: set[str] = set()
@@ -58,7 +82,7 @@ class Frames:
     def add(self, name: Hashable, state: State, table: Table) -> None:
         """Add to the first frame of this name that lacks these values. A frame given twice makes two states."""
         self._check_instance(table)
-        piece = reduce(table, self.index)
+        piece = reduce(self._with_shapes(table), self.index)
         if piece is None:
             return
         self._share_keys(table.group, piece)
@@ -79,7 +103,21 @@ class Frames:
         frames.append(Frame(table.path, state, {table.field: {place: piece}}))
         self.frames.append(frames[-1])
         if len(frames) > 1 and state.label and frames[-2].path == table.path:
-            self.notes.append(Note(f"{table.path.name} holds '{state.label}' more than once; each is a state."))
+            message = f"{table.path.name} holds '{state.label}' more than once; each is a state. Check their numbers."
+            self.notes.append(Note(message, code="repeated_state"))
+
+    def _with_shapes(self, table: Table) -> Table:
+        """Without the elements whose shape is not known, and whose values therefore can't reach nodes."""
+        if not self.index or table.position == Position.NODE or not len(self.index.shapeless):
+            return table
+        unknown = np.isin(element_rows(table, self.index), self.index.shapeless)
+        if unknown.any() and table.field == "S" and {"11", "22", "12"} <= table.columns.keys():
+            message = (
+                "Elements of a type that fepost does not know bear stress, but get no life, and may govern. "
+                "Mesh them with ordinary elements, or name a report of nodal values."
+            )
+            self.notes.append(Note(message, code="left_out", doubt=True))
+        return table.rows(~unknown)
 
     def mention(self, name: Hashable) -> None:
         """Take note of a frame, even if none of its columns turns out to be of use."""

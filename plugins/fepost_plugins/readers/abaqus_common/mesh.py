@@ -1,7 +1,9 @@
 """A mesh from parts that each number their nodes and elements afresh, and the way back from those numbers."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -10,12 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fepost.errors import InputError
-from fepost.solution import Array, Mesh
+from fepost.solution import Array, Mesh, Note
 from fepost_plugins.readers.abaqus_common.elements import ALL, ElementType, element_type
 
 LARGEST_LABEL = 999_999_999
 SHIFT = 31
 """Two numbers make one key, `first << SHIFT | second`."""
+_AT_ONE_NODE = re.compile("MASS|ROTARYI|HEATCAP|SPRING|DASHPOT|CONN|DCOUP|PC3D|ITT")
 
 
 class Elements(NamedTuple):
@@ -62,12 +65,12 @@ def _shape_of(path: Path, block: Elements) -> ElementType:
     known, count = element_type(block.name), block.nodes.shape[1]
     if known and count >= known.nodes:
         return known
-    if not known and 1 <= count <= 3:  # masses, springs and beams, whose third node only gives a direction
-        return ElementType("vertex", 1, 0) if count == 1 else ElementType("line", 2, 0)
-    raise InputError(
-        f"{path}: element {block.labels[0]} is a {block.name} of {count} nodes, a shape that fepost does not know. "
-        "Use a model without these elements, or export nodal results and leave the mesh out."
-    )
+    if known:
+        raise InputError(
+            f"{path}: element {block.labels[0]} is a {block.name}, but has only {count} nodes. Write the file again."
+        )
+    # Masses, springs and beams, whose third node only gives a direction. Of any other, only one node is kept.
+    return ElementType("line", 2, 0) if count in (2, 3) else ElementType("vertex", 1, 0)
 
 
 def build_mesh(path: Path, parts: Sequence[Part]) -> Mesh:
@@ -96,6 +99,12 @@ def build_mesh(path: Path, parts: Sequence[Part]) -> Mesh:
                 )
             cells = cells[:, [0, 2, 1]] if shape.kind == "line3" else cells
             found[shape.kind].append((cells, block.labels, np.full(len(cells), block.name.upper())))
+    strange = [block for part in parts for block in part.elements if block.nodes.shape[1] > 3]
+    if strange and found.keys() <= {"vertex", "line"}:
+        raise InputError(
+            f"{path}: element {strange[0].labels[0]} is a {strange[0].name} of {strange[0].nodes.shape[1]} nodes, a "
+            "shape that fepost does not know. Use other elements, or export nodal results and leave the mesh out."
+        )
     mesh = Mesh(np.concatenate([part.labels for part in parts]), np.concatenate([part.points for part in parts]))
     for kind, blocks in found.items():
         mesh.cells[kind], mesh.element_id[kind], mesh.element_type[kind] = map(
@@ -111,7 +120,7 @@ class MeshIndex:
     """Finds a mesh's nodes and elements by instance and label. Elements are counted through all the cell types."""
 
     def __init__(self, mesh: Mesh) -> None:
-        self.mesh = mesh
+        self.mesh = copy(mesh)  # the caller's may get further nodes
         self.owners = {name.upper(): index for index, name in enumerate(mesh.instances)}
         self._owner = np.zeros(mesh.node_count, dtype=np.int64)
         for index, nodes in enumerate(mesh.instances.values()):
@@ -123,6 +132,35 @@ class MeshIndex:
     @cached_property
     def nodes(self) -> Finder:
         return Finder(self._owner << SHIFT | self.mesh.node_id.astype(np.int64))
+
+    @cached_property
+    def originals(self) -> Array:
+        """For each node, the first with its instance and label."""
+        return self.nodes.rows(self._owner << SHIFT | self.mesh.node_id.astype(np.int64))
+
+    @cached_property
+    def shapeless(self) -> Array:
+        """The elements that stand in the mesh as a single node."""
+        if "vertex" not in self.kinds:
+            return np.empty(0, int)
+        return self._starts[self.kinds.index("vertex")] + np.arange(len(self.mesh.cells["vertex"]))
+
+    def shapeless_notes(self) -> list[Note]:
+        names = [name for name in self.mesh.element_type.get("vertex", ()) if not _AT_ONE_NODE.match(name)]
+        message = (
+            f"{len(names)} elements of types that fepost does not know ({', '.join(sorted(set(names)))}) were left "
+            "out. Mesh with ordinary elements whatever needs a life."
+        )
+        return [Note(message, code="left_out")] if names else []
+
+    @cached_property
+    def coarse(self) -> Array:
+        """Whether a node is in an element with too few integration points to extrapolate from."""
+        mask = np.zeros(self.mesh.node_count, dtype=bool)
+        for kind, cells in self.mesh.cells.items():
+            for known, chosen in self.types(kind, np.arange(len(cells))) if len(cells) else ():
+                mask[cells[chosen]] |= bool(known and known.coarse)
+        return mask
 
     @cached_property
     def elements(self) -> Finder:
@@ -146,10 +184,11 @@ class MeshIndex:
         else:
             rows = finder.rows(base | labels.astype(np.int64))
         rows = rows[rows >= 0]
-        if not of_elements:
-            return rows
-        cells = [self.mesh.cells[kind][within].ravel() for kind, _, within in self.by_kind(rows)]
-        return np.concatenate([rows[:0], *cells])
+        return self.nodes_of(rows) if of_elements else rows
+
+    def nodes_of(self, elements: Array) -> Array:
+        cells = [self.mesh.cells[kind][within].ravel() for kind, _, within in self.by_kind(elements)]
+        return np.concatenate([elements[:0], *cells])
 
     def types(self, kind: str, rows: Array) -> list[tuple[ElementType | None, Array]]:
         """Each type among these cells, and which of them are of it."""

@@ -11,7 +11,7 @@ import numpy as np
 from fepost.errors import InputError
 from fepost.solution import Array, Note
 from fepost.toolkit import AVERAGED, Block, average, from_cells, from_element_nodes, from_integration_points
-from fepost_plugins.readers.abaqus_common.elements import ALL, PLANE_STRESS
+from fepost_plugins.readers.abaqus_common.elements import ALL, PLANE_STRESS, element_type
 from fepost_plugins.readers.abaqus_common.mesh import LARGEST_LABEL, SHIFT, MeshIndex
 from fepost_plugins.readers.abaqus_strain import COMPONENTS
 
@@ -23,6 +23,11 @@ _SHELL_NODES = "Shell values stay in Abaqus's local axes, and a node has one val
 _NO_MESH = (
     "There is no mesh, so values stay at the integration points or centroids, and the ids shown are element labels. "
     "That under-reads peaks at the surface, so lives may be too long: name the .inp as `mesh`, or export nodal values."
+)
+_COPIED = (
+    "Elements with one integration point, such as C3D8R and C3D4, give their nodes a copy of its value. That "
+    "under-reads peaks at the surface, so lives may be much too long: solve with quadratic elements, or show on a "
+    "finer mesh that the peak no longer rises."
 )
 _AVERAGED = "Element-nodal values were averaged over the elements at each node, within each region."
 _MOST_POINTS = 64
@@ -72,6 +77,16 @@ class Table:
     """By component, such as "12", with engineering shear strain. A scalar's is ""."""
     axes: Array | None = None
     """(rows, 3, 3): the local axes, one a row."""
+    element: str = ""
+    """The type of the elements, where the file names it and there may be no mesh to tell."""
+
+    def rows(self, chosen: Array) -> "Table":
+        """With only the rows that the mask chooses."""
+        if chosen.all():
+            return self
+        within, axes = (None if rows is None else rows[chosen] for rows in (self.within, self.axes))
+        columns = {name: column[chosen] for name, column in self.columns.items()}
+        return replace(self, labels=self.labels[chosen], within=within, columns=columns, axes=axes)
 
 
 @dataclass
@@ -160,19 +175,32 @@ def _find(table: Table, index: MeshIndex, labels: Array, of_elements: bool) -> A
     return rows
 
 
+def element_rows(table: Table, index: MeshIndex) -> Array:
+    return _find(table, index, _checked_labels(table, table.labels), True)
+
+
+def _are_copies(labels: Array, values: Array) -> bool:
+    """Whether each element has one value at all its nodes, although the field varies."""
+    labels, values = _sorted(labels, values)
+    same, equal = (
+        labels[1:] == labels[:-1],
+        (values[1:] == values[:-1]).reshape(len(labels) - 1, values[0].size).all(axis=1),
+    )
+    return bool(same.any() and equal[same].all() and not equal.all())
+
+
 def reduce(table: Table, index: MeshIndex | None) -> Piece | None:
     """The table at the nodes, as far as the mesh allows. None if it holds no value."""
+    table = table.rows(~np.logical_and.reduce([np.isnan(column) for column in table.columns.values()]))
+    if not len(table.labels):
+        return None
     values, given = _tensors(table)
     labels = _checked_labels(table, table.labels)
     within = None if table.within is None else _checked_labels(table, table.within)
-    axes, shell = table.axes, bool(table.group.face)
-    empty = np.logical_and.reduce([np.isnan(column) for column in table.columns.values()])
-    if empty.all():
-        return None
-    if empty.any():
-        labels, values = labels[~empty], values[~empty]
-        within, axes = (None if rows is None else rows[~empty] for rows in (within, axes))
-    needed = PLANE_STRESS if shell else ALL
+    named = element_type(table.element) if table.element else None
+    axes, shell = table.axes, bool(table.group.face or (named and named.shell))
+    needed = (named and named.components) or (PLANE_STRESS if shell else ALL)
+    copied = bool(named and named.coarse)
     if index and table.position != Position.NODE:
         groups = index.by_kind(_find(table, index, np.unique(labels), True))
         types = [known for kind, _, rows in groups for known, _ in index.types(kind, rows)]
@@ -195,14 +223,21 @@ def reduce(table: Table, index: MeshIndex | None) -> Piece | None:
         keys, values, notes = _through_mesh(table, index, labels, within, values, shell)
     elif table.position != Position.ELEMENT_NODE or within is None:
         keys, values = _by_element(table, labels, within, values)
-        notes += [Note(_NO_MESH, len(keys)), *([Note(_SHELLS, warning=False)] if shell else [])]
+        notes += [
+            Note(_NO_MESH, len(keys), code="not_extrapolated", doubt=True),
+            *([Note(_SHELLS, warning=False)] if shell else []),
+        ]
     elif shell:
         keys, values = _sorted(within << SHIFT | labels, values)
         notes.append(Note(_SHELLS, warning=False))
     else:
         nodes, rows = np.unique(within, return_inverse=True)
+        copied |= table.field == "S" and _are_copies(labels, values)
         keys, values = nodes << SHIFT, average([(rows, values)], len(nodes))
         notes.append(Note(_AVERAGED, warning=False))
+    if table.field == "S" and table.position <= Position.ELEMENT_NODE and not any(note.doubt for note in notes):
+        coarse = int(index.coarse[keys >> SHIFT].sum()) if index else copied * len(keys)
+        notes += [Note(_COPIED, coarse, code="not_extrapolated", doubt=True)] if coarse else []
     return Piece(keys, values, given, needed, bool(index) or table.position <= Position.ELEMENT_NODE, notes)
 
 
@@ -244,7 +279,7 @@ def _blocks(table: Table, index: MeshIndex, keys: Array, values: Array) -> list[
             if not whole.all():
                 raise InputError(
                     f"{table.path}: the values of element {labels[chosen[whole.argmin()]]} don't fit its nodes or "
-                    f"integration points. The file may be cut short: export it again. {_RIGHT_MESH}"
+                    f"integration points. Export all of each element's values. {_RIGHT_MESH}"
                 )
             in_order = table.position == Position.POINT and at.size == len(keys)  # and so needs no copy
             block = values.reshape(*at.shape, *values.shape[1:]) if in_order else values[at]

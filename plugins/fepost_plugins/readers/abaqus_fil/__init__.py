@@ -34,7 +34,7 @@ class AbaqusFil(Reader):
     def read(self, path: Path, mesh: Mesh | None) -> Solution:
         from fepost_plugins.readers.abaqus_fil.content import read_results
 
-        return read_results(path, self._records(path), self.options.no_thermal_strain)
+        return read_results(path, self._records(path), mesh, self.options.no_thermal_strain)
 
     def read_mesh(self, paths: Sequence[Path]) -> Solution:
         from fepost_plugins.readers.abaqus_fil.content import read_model

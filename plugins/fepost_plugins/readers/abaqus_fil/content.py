@@ -1,5 +1,6 @@
 """What the records of a results file mean."""
 
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -8,8 +9,9 @@ import numpy as np
 from fepost.errors import InputError
 from fepost.solution import Array, Mesh, Note, Solution, State
 from fepost_plugins.readers.abaqus_common.assemble import Assembly
-from fepost_plugins.readers.abaqus_common.frames import Frames
+from fepost_plugins.readers.abaqus_common.frames import HARMONIC, Frames, frames_left_out, no_real_frames
 from fepost_plugins.readers.abaqus_common.mesh import Elements, MeshIndex, Part, build_mesh
+from fepost_plugins.readers.abaqus_common.renumbering import by_position
 from fepost_plugins.readers.abaqus_common.tables import Group, Position, Table
 from fepost_plugins.readers.abaqus_fil.records import Records
 
@@ -19,12 +21,16 @@ _POINT_HEADER, _DIRECTIONS, _NODAL_TEMPERATURE = 1, 85, 201
 _TENSORS = {11: "S", 21: "E", 22: "PE", 23: "CE", 24: "IE", 25: "EE", 88: "THE", 89: "LE"}
 _SCALARS = {2: "TEMP", 73: "PEEQ"}
 _POSITIONS = {0: Position.POINT, 1: Position.CENTROID, 2: Position.ELEMENT_NODE, 4: Position.NODE}
-_BUCKLING, _STEADY_STATE = 42, (95, 98)
+_BUCKLING = 42
+_NO_STATES = {93: "a response spectrum", 94: "a random response", 95: HARMONIC, 98: HARMONIC}
 
 _REQUEST = "Add *EL FILE, DIRECTIONS=YES with S, EE and PE to the step, and run the job again."
 _AS_GLOBAL = (
     "The file gives no local directions, so the components of solids are taken as global. A model with an *Orientation "
     "needs *EL FILE, DIRECTIONS=YES."
+)
+_OWN_NUMBERS = (
+    "Where the deck has an assembly, node numbers are Abaqus's internal ones unless the .inp is named as `mesh`."
 )
 
 
@@ -76,25 +82,21 @@ def read_model(path: Path, records: Records) -> Mesh:
     return mesh
 
 
-def _states(path: Path, records: Records) -> Iterator[tuple[State, range]]:
-    """Each increment or mode, with its records."""
+def _states(records: Records) -> Iterator[tuple[State, int, int, range]]:
+    """Each increment or mode, with its step, its procedure and its records."""
     starts = records.of(_INCREMENT, _MODE).tolist()
     step = procedure = 0
     for start, end in zip(starts, [*starts[1:], len(records.keys)], strict=False):
         one = np.array([start])
         if records.keys[start] == _INCREMENT:
-            procedure, step, increment = records.integers(one, 4, 3)[0].tolist()
-            if procedure in _STEADY_STATE:
-                raise InputError(
-                    f"{path}: step {step} is a steady-state dynamic response, whose complex stress fepost does not "
-                    "read. Request file output only in static, transient or natural-frequency steps."
-                )
-            state = State(f"Step {step}, increment {increment}", float(records.reals(one, 0)[0, 0]))
+            procedure, step, increment, linear = records.integers(one, 4, 4)[0].tolist()
+            time = float(records.reals(one, 0)[0, 0])
+            state = State(f"Step {step}, increment {increment}", time, is_perturbation=linear == 1 and step > 1)
         else:
             frequency = float(np.sqrt(max(records.reals(one, 1)[0, 0], 0)) / (2 * np.pi))
             label = f"Step {step}, mode {records.integers(one, 0)[0, 0]}"
             state = State(label, None, True, None if procedure == _BUCKLING else frequency)
-        yield state, range(start, end)
+        yield state, step, procedure, range(start, end)
 
 
 def _axes(records: Records, directions: Array) -> Array | None:
@@ -152,11 +154,24 @@ def _tables(path: Path, records: Records, span: range) -> Iterator[Table]:
             yield Table(path, name, group, position, label[at], within, columns, _axes(records, directions[at]))
 
 
-def read_results(path: Path, records: Records, no_thermal_strain: bool) -> Solution:
-    frames = Frames(read_model(path, records))
-    for state, span in _states(path, records):
+def read_results(path: Path, records: Records, deck: Mesh | None, no_thermal_strain: bool) -> Solution:
+    """With an assembly Abaqus numbers its nodes afresh, so such a `deck` is matched by position."""
+    own = read_model(path, records)
+    renumbering = by_position(path, own, deck) if deck and deck.instances and deck.element_id else None
+    frames, unread = Frames(deck if renumbering else own), Counter[tuple[int, str]]()
+    for state, step, procedure, span in _states(records):
+        if procedure in _NO_STATES:
+            unread[step, _NO_STATES[procedure]] += 1
+            continue
         for table in _tables(path, records, span):
-            frames.add(span, state, table)
+            for part in renumbering.tables(table) if renumbering else [table]:
+                frames.add(span, state, part)
+    for (step, what), count in unread.items():
+        if not frames.frames:
+            raise no_real_frames(path, what)
+        frames.notes.append(frames_left_out(count, f"step {step}", what))
     if not len(records.of(_DIRECTIONS)):
         frames.notes.append(Note(_AS_GLOBAL, warning=False))
-    return Assembly(frames, path, _REQUEST).solution(no_thermal_strain)
+    if not deck and own.node_id.max() == own.node_count:
+        frames.notes.append(Note(_OWN_NUMBERS, warning=False))
+    return Assembly(frames, path, _REQUEST, uneven=True).solution(no_thermal_strain)

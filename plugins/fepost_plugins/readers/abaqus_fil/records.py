@@ -49,10 +49,16 @@ class Records:
         return self.starts[records, None] + 2 + np.arange(first, first + count)
 
 
-def _damaged(path: Path) -> InputError:
+def _unfinished(path: Path) -> InputError:
     return InputError(
-        f"{path} is cut short or damaged: it is not a whole Abaqus results file, which ends with a finished increment. "
-        "Wait for the job to end, or copy the file again."
+        f"{path} is cut short: it does not end with a finished increment. Wait for the job to end, or copy it again."
+    )
+
+
+def _no_records(path: Path) -> InputError:
+    return InputError(
+        f"{path} starts as an Abaqus results file, but goes on with something that is not a record as fepost knows "
+        "them. Copy it again; if that does not help, export the .odb."
     )
 
 
@@ -79,17 +85,17 @@ def _records(path: Path, words: Array) -> Records:
     halves = words.view("<i4")
     starts, whole = _walk(halves)
     if not whole or not len(starts) or halves[2 * starts[-1] + 2] != END_OF_INCREMENT:
-        raise _damaged(path)
+        raise _unfinished(path)
     return Records(words, starts, halves[2 * starts + 2])
 
 
 def read_binary(path: Path) -> Records:
     block = np.dtype([("before", "<i4"), ("words", "<i8", _BLOCK_WORDS), ("after", "<i4")])
     if path.stat().st_size % block.itemsize:
-        raise _damaged(path)
+        raise _unfinished(path)
     blocks = np.fromfile(path, block)
     if (blocks["before"] != 8 * _BLOCK_WORDS).any():
-        raise _damaged(path)
+        raise _no_records(path)
     return _records(path, np.ascontiguousarray(blocks["words"]).ravel())
 
 
@@ -142,7 +148,7 @@ def _whole_records(path: Path) -> Iterator[bytes]:
         pending += b"".join([line.ljust(_LINE) for line in block.split(b"\n") if line.strip()])
         start, end = pending.find(b"*I "), pending.rfind(b"*I ")
         if start < 0:
-            raise _damaged(path)
+            raise _no_records(path)
         yield pending[start:end]
         pending = pending[end:]
     yield pending
@@ -154,7 +160,8 @@ def read_ascii(path: Path) -> Records:
         words, places, reals, sound = _split_items(np.frombuffer(text, np.uint8))
         values, _, numeric = split_numbers(reals)
         if not sound or len(values) != len(places) or not numeric:
-            raise _damaged(path)
+            # Only the last record comes alone.
+            raise _unfinished(path) if text.count(b"*I ") == 1 else _no_records(path)
         words.view(np.float64)[places] = values
         store.append(words)
     return _records(path, store.finish())

@@ -6,6 +6,7 @@ from pathlib import Path
 from fepost.interfaces.reader import Reader
 from fepost.solution import Mesh, Solution
 from fepost.toolkit import decode_head
+from fepost_plugins.readers.abaqus_dat import is_printout
 
 _KEYWORD = re.compile(r"^[ \t]*\*[ \t]*(heading|preprint|part|node|element|include)[ \t]*(,|$)", re.I | re.M)
 
@@ -15,7 +16,8 @@ class AbaqusInp(Reader):
 
     @classmethod
     def recognises(cls, path: Path, head: bytes) -> bool:
-        return bool(_KEYWORD.search(decode_head(head)))
+        text = decode_head(head)
+        return bool(_KEYWORD.search(text)) and not is_printout(text)
 
     def read(self, path: Path, mesh: Mesh | None) -> Solution:
         from fepost_plugins.readers.abaqus_inp.deck import Deck

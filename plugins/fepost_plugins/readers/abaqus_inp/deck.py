@@ -17,7 +17,8 @@ from fepost_plugins.readers.abaqus_inp.keywords import Data, Keyword, KeywordStr
 _GENERATORS = ("NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY", "IMPORT", "SYMMETRICMODELGENERATION")
 _ORIENTATION = (
     "The deck has an *Orientation. Abaqus reports results there in those local axes: if they are taken as global, the "
-    "directions of planes are local too, and values averaged between differently oriented elements are wrong."
+    "directions of planes are local too, and values averaged between differently oriented elements are wrong. "
+    "Export the .odb with fepost's script, which turns them to global axes."
 )
 
 
@@ -106,7 +107,7 @@ class Deck:
         elif name in ("NSET", "ELSET"):
             self._set(keyword)
         elif name == "ORIENTATION":
-            self.notes.append(Note(_ORIENTATION))
+            self.notes.append(Note(_ORIENTATION, code="local_axes"))
 
     def _begin(self, keyword: Keyword) -> None:
         self.open.append(keyword)
@@ -153,8 +154,7 @@ class Deck:
         if len(numbers) % width or not starts_line[::width].all():
             faulty = numbers[::width][max(int(np.append(starts_line[::width], False).argmin()) - 1, 0)]
             raise keyword.fault(
-                f"element {faulty} does not have the {width - 1} nodes of a {name}. The file is damaged or cut short: "
-                "write it again."
+                f"element {faulty} does not have the {width - 1} nodes of a {name}. Correct its line, or its TYPE."
             )
         rows = numbers.reshape(-1, width)
         return [Elements(name, rows[:, 0], rows[:, 1:])]
@@ -223,16 +223,18 @@ class Deck:
     def solution(self) -> Solution:
         if self.parts and not self.instances:
             self.instances = {f"{key}-1": part.instance(f"{part.name}-1", None) for key, part in self.parts.items()}
-            self.notes.append(Note("The deck has parts but no assembly, so each is taken once, where it was drawn."))
+            self.notes.append(
+                Note("The deck has parts but no assembly, so each is taken once, where it was drawn.", warning=False)
+            )
         scopes = [*self.instances.values(), self.top]
         self.top.name = "Assembly" if self.instances and self.top.labels else ""
         if not any(scope.elements for scope in scopes):
-            raise InputError(f"{self.path} defines no elements. It may be cut short; name the deck that has the mesh.")
+            raise InputError(f"{self.path} is an input deck with no elements. Name the deck that has the mesh.")
         mesh = build_mesh(self.path, [scope.part() for scope in scopes])
         self._check_ending(mesh)
         self._add_sets(mesh, scopes)
         solution = Solution.of_mesh(mesh)
-        solution.notes = list(dict.fromkeys(self.notes))
+        solution.notes = list(dict.fromkeys([*self.notes, *MeshIndex(mesh).shapeless_notes()]))
         return solution
 
     def _check_ending(self, mesh: Mesh) -> None:

@@ -75,7 +75,7 @@ class Keyword:
 
     def required(self, parameter: str) -> str:
         if not self.parameters.get(parameter):
-            raise self.fault(f"*{self.name} has no {parameter}=. The file may be cut short: write it again.")
+            raise self.fault(f"*{self.name} has no {parameter}=. Add it, or write the file again.")
         return self.parameters[parameter]
 
     def table(self, width: int) -> Array:

@@ -40,6 +40,6 @@ class AbaqusOdb(Reader):
                 f"{path} {what if _is_database(path, head) else 'is not an exported database'}. Run this, and name "
                 f'{path.stem}.fepost.npz in its place:\n  abaqus python "{SCRIPT}" "{path}"'
             )
-        from fepost_plugins.readers.abaqus_odb.export import read_export
+        from fepost_plugins.readers.abaqus_odb.export import Export
 
-        return read_export(path, self.options.no_thermal_strain)
+        return Export(path, self.options.no_thermal_strain).solution()

@@ -1,10 +1,8 @@
-"""Reading what exporters/odb_to_fepost.py writes."""
+"""The frames of an export, each read when it is asked for."""
 
-import io
-import json
-import zipfile
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,14 +10,19 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from fepost.errors import InputError
-from fepost.solution import Array, Mesh, Solution
-from fepost_plugins.readers.abaqus_common.assemble import Assembly
-from fepost_plugins.readers.abaqus_common.frames import SCALARS, Frames, state_of
-from fepost_plugins.readers.abaqus_common.mesh import Elements, MeshIndex, Part, build_mesh
+from fepost.solution import Array, Note, Solution, State
+from fepost.toolkit import LazyField
+from fepost_plugins.readers.abaqus_common.assemble import Assembly, largest_flow
+from fepost_plugins.readers.abaqus_common.frames import SCALARS, Frames, frames_left_out, state_of
+from fepost_plugins.readers.abaqus_common.mesh import SHIFT
 from fepost_plugins.readers.abaqus_common.tables import Group, Position, Table, face_of
-from fepost_plugins.readers.abaqus_odb import FORMAT_ENTRY, SCRIPT
+from fepost_plugins.readers.abaqus_odb.archive import Archive
+from fepost_plugins.readers.abaqus_odb.model import Model
+from fepost_plugins.readers.abaqus_strain import last_state
 
-_FORMAT = b"1"
+Record = dict[str, Any]
+
+_REQUEST = "Request all of S as field output, and run the job again."
 _POSITIONS = {
     "NODAL": Position.NODE,
     "ELEMENT_NODAL": Position.ELEMENT_NODE,
@@ -28,55 +31,42 @@ _POSITIONS = {
 }
 
 
+def _state(frame: Record) -> State:
+    state = state_of(frame["step"], frame["frame"])
+    return replace(state, is_perturbation=frame.get("perturbation", state.is_perturbation))
+
+
+def _peak(frame: Record, *fields: str) -> float:
+    return max((block["peak"] for block in frame["blocks"] if block["field"] in fields), default=np.nan)
+
+
+def _telling(frames: list[Record]) -> list[int]:
+    """The frames that show which nodes and fields the others have, and what their strain holds; the highest first."""
+    alike: dict[Any, int] = {}
+    for number in sorted(range(len(frames)), key=lambda number: -_peak(frames[number], "S")):
+        blocks = frames[number]["blocks"]
+        alike.setdefault(tuple((b["field"], b["instance"], b["labels"], *b["components"]) for b in blocks), number)
+    strained = np.nan_to_num([_peak(frame, "E", "LE") for frame in frames])
+    return list(dict.fromkeys([*alike.values(), *([int(strained.argmax())] if strained.any() else [])]))
+
+
 class Export:
-    def __init__(self, path: Path, archive: zipfile.ZipFile) -> None:
-        self.path, self.archive = path, archive
-        if sum(entry.file_size for entry in archive.infolist()) > 100 * path.stat().st_size:
-            raise InputError(f"{path} claims to hold far more than its size allows. Export it again.")
-        if archive.read(FORMAT_ENTRY) != _FORMAT:
-            raise InputError(f"{path} was written by another version of the script. Export it again with {SCRIPT}.")
-        self.contents = json.loads(archive.read("contents.json"))
+    def __init__(self, path: Path, no_thermal_strain: bool) -> None:
+        self.path, self.no_thermal_strain, self.archive = path, no_thermal_strain, Archive(path)
+        self.model = Model(self.archive)
+        frames = self.archive.contents["frames"]
+        self.frames = [frame for frame in frames if any(block["field"] == "S" for block in frame["blocks"])]
 
-    def array(self, name: str) -> Array:
-        return np.load(io.BytesIO(self.archive.read(name)), allow_pickle=False)
-
-    def mesh(self) -> Mesh:
-        parts = []
-        for instance in self.contents["instances"]:
-            if instance["labels"]:
-                part = Part(
-                    instance["name"], self.array(instance["labels"]).astype(int), self.array(instance["points"])
-                )
-                for block in instance["elements"]:
-                    rows = self.array(block["rows"]).astype(int)
-                    part.elements.append(Elements(block["type"], rows[:, 0], rows[:, 1:]))
-                parts.append(part)
-        mesh = build_mesh(self.path, parts)
-        mesh.sets |= self._sets(MeshIndex(mesh))
-        return mesh
-
-    def _sets(self, index: MeshIndex) -> dict[str, Array]:
-        found: dict[tuple[str, bool, str], list[Array]] = defaultdict(list)
-        for one in self.contents["sets"]:
-            owner = index.owners.get(one["instance"].upper())
-            if owner is not None:
-                nodes = index.members(owner, self.array(one["labels"]), one["of"] == "elements")
-                names = [f"{one['instance']}.{one['name']}"] if one["local"] else []
-                for name in names + [one["name"].strip()] * (not one["local"] or len(index.owners) == 1):
-                    found[name, not one["local"], one["of"]].append(nodes)
-        # Sorted so that a set of nodes wins over a set of elements of the same name, and the assembly's over a part's.
-        return {key[0]: np.unique(np.concatenate(found[key])) for key in sorted(found)}
-
-    def _axes(self, block: dict[str, Any], rows: int) -> Array:
+    def _axes(self, block: Record, rows: int) -> Array:
         """The quaternion turns global axes into local ones, and has its scalar last. In 2-D it has only two terms."""
         if not block["quaternions"]:
             return np.broadcast_to(np.eye(3), (rows, 3, 3))
-        terms = self.array(block["quaternions"]).reshape(rows, -1)
+        terms = self.archive.array(block["quaternions"]).reshape(rows, -1)
         return Rotation.from_quat(np.pad(terms, ((0, 0), (4 - terms.shape[1], 0)))).as_matrix()
 
-    def tables(self, frame: dict[str, Any]) -> Iterator[Table]:
-        """Abaqus keeps a block for each element type and material; like blocks of an instance are joined."""
-        alike: dict[tuple[str, Group, Position, tuple[str, ...]], list[dict[str, Any]]] = defaultdict(list)
+    def _tables(self, frame: Record) -> Iterator[Table]:
+        """Like blocks of an instance are joined, and then parted by material."""
+        alike: dict[tuple[str, Group, Position, tuple[str, ...]], list[Record]] = defaultdict(list)
         for block in frame["blocks"]:
             if block["position"] in _POSITIONS and block["values"]:
                 number, description = block["section"] or (0, "")
@@ -84,29 +74,79 @@ class Export:
                 components = ("",) if block["field"] in SCALARS else tuple(name[-2:] for name in block["components"])
                 group = Group(block["instance"], face=face, kind=str(len(components)))
                 alike[block["field"], group, _POSITIONS[block["position"]], components].append(block)
+        array = self.archive.array
         for (name, group, position, components), blocks in alike.items():
-            labels = [self.array(block["labels"]) for block in blocks]
-            values = np.concatenate([self.array(block["values"]).reshape(-1, len(components)) for block in blocks])
-            within = np.concatenate([self.array(block["within"]) for block in blocks]) if blocks[0]["within"] else None
+            labels = [array(block["labels"]) for block in blocks]
+            values = np.concatenate([array(block["values"]).reshape(-1, len(components)) for block in blocks])
+            within = np.concatenate([array(block["within"]) for block in blocks]) if blocks[0]["within"] else None
             axes = None
             if any(block["quaternions"] for block in blocks):
-                axes = np.concatenate(
-                    [self._axes(block, len(rows)) for block, rows in zip(blocks, labels, strict=True)]
-                )
+                axes = np.concatenate([self._axes(b, len(rows)) for b, rows in zip(blocks, labels, strict=True)])
             columns = dict(zip(components, values.T, strict=True))
-            yield Table(self.path, name, group, position, np.concatenate(labels), within, columns, axes)
+            yield from self._by_material(
+                Table(self.path, name, group, position, np.concatenate(labels), within, columns, axes)
+            )
 
+    def _by_material(self, table: Table) -> Iterator[Table]:
+        """Values outside the exported mesh, as of a spring between instances, are passed over."""
+        index = self.model.index
+        if table.position == Position.NODE:
+            owner = index.owners[table.group.instance.upper()]
+            yield table.rows(index.nodes.rows(owner << SHIFT | table.labels.astype(np.int64)) >= 0)
+            return
+        regions = np.append(self.model.regions, -1)[self.model.elements(table.group.instance, table.labels)]
+        for region in np.unique(regions[regions >= 0]):
+            yield replace(table.rows(regions == region), group=table.group._replace(region=str(region)))
 
-def read_export(path: Path, no_thermal_strain: bool) -> Solution:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            export = Export(path, archive)
-            frames = Frames(export.mesh())
-            for number, frame in enumerate(export.contents["frames"]):
-                for table in export.tables(frame):
-                    frames.add(number, state_of(frame["step"], frame["frame"]), table)
-    except zipfile.BadZipFile as failure:
-        raise InputError(f"{path} is cut short or damaged ({failure}). Export or copy it again.") from failure
-    return Assembly(frames, path, "Request all of S as field output, and run the job again.").solution(
-        no_thermal_strain
-    )
+    def _gathered(self, numbers: list[int]) -> Frames:
+        frames = Frames(self.model.mesh, self.model.index)
+        for number in numbers:
+            for table in self._tables(self.frames[number]):
+                frames.add(number, _state(self.frames[number]), table)
+        return frames
+
+    def _notes(self) -> list[Note]:
+        contents, notes = self.archive.contents, list(self.model.notes)
+        for one in contents.get("left_out", ()):
+            notes.append(frames_left_out(one["frames"], f"step '{one['step']}'", one["what"]))
+        if contents.get("chosen_sets"):
+            names = ", ".join(contents["chosen_sets"])
+            message = f"Only the elements of {names} were exported; their cut faces count as surface."
+            notes.append(Note(message, warning=False))
+        return notes
+
+    def _drop_cyclic_pairs(self) -> None:
+        """Format 1 does not mark the two parts of a cyclic mode, but they have one description."""
+        counts = Counter(state for state in map(_state, self.frames) if state.is_mode)
+        for frame in [frame for frame in self.frames if counts[_state(frame)] > 1]:
+            self.frames.remove(frame)
+        if paired := sum(count for count in counts.values() if count > 1):
+            if not self.frames:
+                raise InputError(
+                    f"{self.path} holds only cyclic modes, which fepost does not read. Export other steps."
+                )
+            self.model.notes.append(frames_left_out(paired, self.path.name, "cyclic modes"))
+
+    def solution(self) -> Solution:
+        if self.archive.format == 1:
+            self._drop_cyclic_pairs()
+        whole = self.archive.format == 1 or len(self.frames) <= 2
+        gathered = self._gathered(list(range(len(self.frames))) if whole else _telling(self.frames))
+        gathered.notes += self._notes()
+        assembly = Assembly(gathered, self.path, _REQUEST, uneven=True)
+        if whole:
+            return assembly.solution(self.no_thermal_strain)
+        self._layout, self._highest = assembly.layout, assembly.frames[0].copy()
+        self._plastic = largest_flow([_peak(frame, "PEEQ", "PE") for frame in self.frames])
+        solution = assembly.solution(self.no_thermal_strain, self._plastic)
+        self._names = [name for name in ("stress", "strain", "temperature") if getattr(solution, name) is not None]
+        fields = LazyField.of(self.path, self._decode, len(self.frames), solution.mesh.node_count, self._names)
+        return replace(solution, states=[_state(frame) for frame in self.frames], **fields)
+
+    def _decode(self, number: int) -> Solution:
+        gathered, mesh = self._gathered([number]), self._layout.mesh
+        if not any("S" in frame.pieces for frame in gathered.frames):
+            return Solution(mesh, np.full((1, mesh.node_count, 6), np.nan))
+        gathered.frames.insert(0, self._highest.copy())
+        assembly = Assembly(gathered, self.path, _REQUEST, layout=self._layout)
+        return last_state(assembly.solution(self.no_thermal_strain, self._plastic), self._names)

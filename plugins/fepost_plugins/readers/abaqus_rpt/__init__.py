@@ -11,6 +11,7 @@ from fepost.errors import InputError
 from fepost.interfaces.reader import Reader
 from fepost.solution import Mesh, Solution
 from fepost.toolkit import decode_head
+from fepost_plugins.readers.abaqus_rpt.chinese import in_english
 from fepost_plugins.readers.abaqus_strain import COMPONENTS, StrainOptions
 
 EXPORT = "In Abaqus/CAE use Report > Field Output, with the position Unique Nodal and every component of S ticked."
@@ -52,7 +53,7 @@ class AbaqusRpt(Reader):
 
     @classmethod
     def recognises(cls, path: Path, head: bytes) -> bool:
-        text = decode_head(head)[:8192]
+        text = in_english(decode_head(head)[:8192])
         patterns = (_FIELD_REPORT, _CSV_HEADER, *_OTHER_REPORTS.values())
         return any(pattern.search(text) for pattern in patterns) or _has_bare_rows(path, text)
 
@@ -68,7 +69,7 @@ class AbaqusRpt(Reader):
         frames = Frames(mesh)
         for path in paths:
             with path.open("rb") as file:
-                text = decode_head(file.read(65536))[:8192]
+                text = in_english(decode_head(file.read(65536))[:8192])
             other = next((kind for kind, pattern in _OTHER_REPORTS.items() if pattern.search(text)), None)
             if other:
                 raise InputError(f"{path} is {other}, not a field output report. {EXPORT}")

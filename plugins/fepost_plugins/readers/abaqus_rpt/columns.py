@@ -18,7 +18,10 @@ _LABELS = {
     "ELEMENT": ("ELEMENT", "ELEMENTLABEL"),
     "POINT": ("POINT", "INTPT", "INT", "INTEGRATIONPOINT"),
 }
-_LOCAL_SYSTEM = "Values were transformed in Abaqus/CAE, so the directions of planes are in that coordinate system."
+_LOCAL_SYSTEM = (
+    "Values were transformed in Abaqus/CAE, so the directions of planes are in that coordinate system. "
+    "Turn the transformation off to have them in global axes."
+)
 
 
 class Source(NamedTuple):
@@ -94,7 +97,7 @@ class Gatherer:
                 raise InputError(f"{self.path} has two columns of {self.names[column]} for one place. Export only one.")
             fields[source, name][component] = values[column]
             if self.names[column].endswith(")"):
-                frames.notes.append(Note(_LOCAL_SYSTEM))
+                frames.notes.append(Note(_LOCAL_SYSTEM, code="local_axes"))
         for (source, name), columns in fields.items():
             frames.add(
                 source.frame, source.state, Table(self.path, name, source.group, position, first, within, columns)

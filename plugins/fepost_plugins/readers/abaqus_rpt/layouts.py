@@ -13,6 +13,7 @@ from fepost.solution import Array, Note, State
 from fepost.toolkit import Rows, Text, scan, split_numbers
 from fepost_plugins.readers.abaqus_common.frames import Frames, state_of
 from fepost_plugins.readers.abaqus_common.tables import Group, face_of
+from fepost_plugins.readers.abaqus_rpt.chinese import in_english
 from fepost_plugins.readers.abaqus_rpt.columns import Gatherer, Source, label_kind, variable
 from fepost_plugins.readers.abaqus_rpt.header import Header
 
@@ -45,7 +46,7 @@ def read_fixed_width(path: Path, frames: Frames) -> None:
     footers_at_start = last_had_footer = 0
     for part in scan(path):
         if isinstance(part, Text) and not (part.damaged and (table or _NO_VALUE.search(part.text))):
-            for line in part.text.splitlines():
+            for line in in_english(part.text).splitlines():
                 if line.strip():
                     header.take(line)
             continue
@@ -54,6 +55,11 @@ def read_fixed_width(path: Path, frames: Frames) -> None:
                 table.hand_to(frames)
             table, last_had_footer, footers_at_start = following, header.footers > footers_at_start, header.footers
         if table is None:
+            if isinstance(part, Rows) and part.values.shape[1] > 1:
+                raise InputError(
+                    f"{path}, line {part.line}: the heading of these rows is not one that fepost knows. Export the "
+                    "report with Abaqus/CAE in English, or delete all but the rows and give `columns`."
+                )
             continue
         if isinstance(part, Text):
             if header.awaits_table and not _NO_VALUE.search(part.text):
@@ -68,7 +74,8 @@ def read_fixed_width(path: Path, frames: Frames) -> None:
     if header.footers == footers_at_start and not _ends_with_blank_line(path):
         if last_had_footer:
             raise _cut_short(path, "its last table has no minimum, maximum or total, unlike the one before")
-        frames.notes.append(Note(f"{path.name} lacks the empty line that ends a report, so it may be cut short."))
+        message = f"{path.name} lacks the empty line that ends a report, so it may be cut short. Check its last row."
+        frames.notes.append(Note(message, code="cut_short"))
     table.hand_to(frames)
 
 
@@ -138,14 +145,14 @@ def read_csv(path: Path, separator: str, frames: Frames) -> None:
 
     for whole in scan(path, separator):
         if isinstance(whole, Text):
-            for cells in csv.reader(whole.text.splitlines(), delimiter=separator, skipinitialspace=True):
+            for cells in csv.reader(in_english(whole.text).splitlines(), delimiter=separator, skipinitialspace=True):
                 if any(map(label_kind, cells)):
                     flush()
                     titles = [cell.strip() for cell in cells]
                     names, has_rows = [" ".join(title.upper().split()) for title in titles], False
                     sources.clear()
                 elif names and sum(bool(cell.strip()) for cell in cells) > 1:
-                    raise _cut_short(path, f"a row near line {whole.line} has no values")
+                    raise InputError(f"{path}: a row near line {whole.line} has no values. Export the report again.")
             continue
         if not names:
             continue

@@ -1,0 +1,1 @@
+ELEMENT_NODAL = "the constant ELEMENT_NODAL"
