@@ -1,10 +1,12 @@
 """Files of many states: the memory of converting them, and the time of a run that uses two."""
 
+import contextlib
 import gzip
 import shutil
 import tempfile
 from functools import partial
 from pathlib import Path
+from types import SimpleNamespace as Member
 
 import meshio
 import numpy as np
@@ -12,6 +14,7 @@ import numpy as np
 import fepost
 from benchmarks.timing import Figures, best_time, run_python
 from fepost.preparation.study import checksum
+from fepost_plugins.exporters import odb_to_fepost
 from tests.support.ansys_rst_writer import Element, ResultSet, write_rst
 from tests.support.frd_writer import block_header, brick_mesh, rows
 
@@ -59,7 +62,45 @@ def vtu_series(folder: Path, states: int) -> str:
     return "step*.vtu"
 
 
-FORMATS = {".rst": rst, ".frd": frd, ".frd.gz": partial(frd, name="job.frd.gz"), "a VTU series": vtu_series}
+def xdmf(folder: Path, states: int) -> str:
+    # meshio puts the heavy data in the working folder.
+    with contextlib.chdir(folder), meshio.xdmf.TimeSeriesWriter("part.xdmf") as writer:
+        writer.write_points_cells(POINTS, {"hexahedron": BRICKS})
+        for state in range(states):
+            writer.write_data(state, {"S": STRESS[state % 2]})
+    return "part.xdmf"
+
+
+def odb_export(folder: Path, states: int) -> str:
+    nodes = [Member(label=label, coordinates=point) for label, point in enumerate(POINTS, 1)]
+    elements = [
+        Member(label=label, type="C3D8", connectivity=cell) for label, cell in enumerate((BRICKS + 1).tolist(), 1)
+    ]
+    instance = Member(name="PART-1", nodes=nodes, elements=elements, nodeSets={}, elementSets={})
+    places = {"elementLabels": np.repeat(1 + np.arange(len(BRICKS)), 8), "nodeLabels": BRICKS.ravel() + 1}
+    labels = [f"S{axes}" for axes in (11, 22, 33, 12, 13, 23)]
+    frames = []
+    for state in range(states):
+        # The script stores equal arrays once, so each frame is scaled.
+        data = (STRESS[state % 2][BRICKS.ravel()] * (1 + state / 1e4)).astype(np.float32)
+        block = Member(
+            instance=instance, position="ELEMENT_NODAL", sectionPoint=None, componentLabels=labels, data=data, **places
+        )
+        frames.append(Member(description=f"Increment {state}", fieldOutputs={"S": Member(bulkDataBlocks=[block])}))
+    assembly = Member(instances={"PART-1": instance}, nodeSets={}, elementSets={})
+    odb = Member(rootAssembly=assembly, steps={"Spin": Member(name="Spin", frames=frames)})
+    odb_to_fepost.export(odb, str(folder / "job.fepost.npz"))
+    return "job.fepost.npz"
+
+
+FORMATS = {
+    ".rst": rst,
+    ".frd": frd,
+    ".frd.gz": partial(frd, name="job.frd.gz"),
+    "a VTU series": vtu_series,
+    "XDMF": xdmf,
+    "an .odb export": odb_export,
+}
 
 
 def converting(folder: Path, name: str) -> float:
