@@ -15,7 +15,9 @@ _CURVES = "strain-life, shear-strain-life, cyclic, sn, equivalent-strain or ener
 
 
 def fit(
-    tests: Annotated[Path | None, typer.Argument(metavar="[TESTS.csv]", help="Coupon tests, one a row.")] = None,
+    tests: Annotated[
+        Path | None, typer.Argument(metavar="[TESTS.csv]", help="Coupon tests, one a row: CSV or .xlsx.")
+    ] = None,
     out: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="The file to write, with a plot beside it: fitted.toml, or posterior.json."),
@@ -46,13 +48,14 @@ def fit(
         float | None, typer.Option(metavar="SD", help="With --bayes: the scatter of lg N, where it is known.")
     ] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", min=0, help="With --bayes: the seed; 1 by default.")] = None,
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="Which sheet of a workbook has the tests.")] = None,
 ) -> None:
     """Fit a material to coupon tests, estimate one from a tensile test, or make a Bayesian update."""
     of_bayes: dict[str, object] = {"--model": model, "--prior": prior or None, "--scatter": scatter, "--seed": seed}
     if not bayes:
         _refuse_given(of_bayes, "goes only with --bayes")
     if estimate is not None:
-        _refuse_given({"A table of tests": tests, "--bayes": bayes or None}, "does not go with --estimate")
+        _refuse_given({"A table of tests": tests or sheet, "--bayes": bayes or None}, "does not go with --estimate")
     elif tests is None:
         raise InputError("Name a CSV file of coupon tests, or give --estimate METHOD to start from a tensile test.")
     if bayes or estimate is not None:
@@ -69,7 +72,7 @@ def fit(
     given = parse_settings(settings or [])
     load_material({"temperature": temperature}, where="--temperature")
     out = out or Path("posterior.json" if bayes else "fitted.toml")
-    coupons = None if tests is None else read_coupons(tests)
+    coupons = None if tests is None else read_coupons(tests, sheet)
     base = _base(material, coupons, out)
     check_targets(out, ".json" if bayes else ".toml", [tests, base.path])
     if coupons is None:
@@ -113,13 +116,12 @@ def _base(name: str | None, tests: "Coupons | None", out: Path) -> "Material":
 
 
 def _chosen(tests: "Coupons", base: "Material", named: bool, temperature: float | None) -> "Coupons":
-    from fepost.cli.fit_results import warn
+    from fepost.cli.fit_results import tell_of_table, warn
 
     tests = tests.of_material(base.name if named else None)
     if (tested := tests.materials()[0]) and tested.casefold() != base.name.casefold():
         warn([f"The tests are of {tested}, and the constants that they start from are of {base.name}."])
-    if tests.unused:
-        warn([f"These columns are not used: {', '.join(tests.unused):.300}."])
+    tell_of_table(tests)
     return tests if temperature is None else tests.at(temperature)
 
 

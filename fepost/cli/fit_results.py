@@ -16,6 +16,7 @@ from fepost.fitting.coupons import Coupons
 from fepost.fitting.fit_files import HEADING, write_outputs
 from fepost.fitting.fit_plots import fit_figure, update_figure
 from fepost.fitting.from_tests import Fitted
+from fepost.fitting.knees import KNEE, bend_statement, is_bent
 from fepost.fitting.solving import CurveFit
 from fepost.material import Material
 from fepost.material.curve_plots import material_figure
@@ -30,6 +31,14 @@ def warn(warnings: Iterable[str]) -> None:
         say(printable(f"Warning: {warning}"), "yellow")
 
 
+def tell_of_table(tests: Coupons) -> None:
+    for statement in tests.statements:
+        say(printable(statement))
+    if tests.unused:
+        warn([f"These columns are not used: {', '.join(tests.unused):.300}. Check that they do not matter."])
+    warn(tests.warnings)
+
+
 def _write(out: Path, text: str, figure: Figure) -> None:
     write_outputs(out, text, figure)
     say(printable(f"Wrote {out} and {out.with_suffix('.png')}."))
@@ -37,7 +46,7 @@ def _write(out: Path, text: str, figure: Figure) -> None:
 
 def _error(fit: CurveFit, name: str) -> str:
     if name not in fit.errors:
-        return "held"
+        return "-" if name == KNEE else "held"
     error = fit.errors[name]
     return f"×/÷ {10 ** min(error, 99):.3g}" if fit.problem.unknowns[name].logarithmic else f"± {error:.2g}"
 
@@ -48,6 +57,10 @@ def finish_fit(fitted: Fitted, tests: Coupons, out: Path) -> None:
         say(f"{fit.title}: {fit.basis}.", "bold")
         rows = [(name, f"{value:.5g}", _error(fit, name)) for name, value in fit.values.items()]
         show_table(("constant", "value", "standard error"), rows, left=["constant"])
+        if "Walker" in fit.problem.method and not fit.problem.assumed:
+            say('In a job, give [models.basquin] mean_stress = "walker" to treat means as the fit did.')
+        if is_bent(fit):
+            say(f"{bend_statement(fit)} The model basquin follows it, as sn_curve.")
     for skipped in fitted.skipped:
         say(f"Left out. {skipped}")
     show_services(material, lacking=False)
@@ -81,5 +94,5 @@ def finish_update(update: "Update", out: Path) -> None:
         "The posterior says how well the median curve is known. Single specimens scatter about that curve too, "
         f"by {update.scatter:.2g} in lg N."
     )
-    warn(update.doubts())
+    warn([*update.material.doubts.values(), *update.doubts()])
     _write(out, update.posterior().as_json(), update_figure(update))

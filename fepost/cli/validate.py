@@ -102,6 +102,7 @@ def _own(path: Path, name: str | None, temperature: float | None, models: list[s
         )
     comparison = compare_life_models("own", f"{path.name} with {material.name}", tests, material, models)
     remarks = [f"These columns are not used: {', '.join(tests.unused):.300}."] * bool(tests.unused)
+    remarks += [*tests.statements, *tests.warnings]
     if (tested := tests.materials()[0]) and tested.casefold() != material.name.casefold():
         remarks.append(f"The tests are of {tested}, and the constants are of {material.name}.")
     if any(prediction.fitted.any() for prediction in comparison.predictions):

@@ -1,7 +1,7 @@
 """The curves that can be fitted: which tests each takes, its load measure and its unknowns."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -17,6 +17,7 @@ Law = Callable[[Mapping[str, float], Array], Array]
 
 STRENGTH, B, DUCTILITY, C = STRAIN_LIFE
 K, N = "cyclic_strength_coefficient", "cyclic_hardening_exponent"
+WALKER, SWT = "walker_exponent", 0.5
 THRESHOLD = "equivalent_strain_threshold"
 
 _SMALL_MEAN = 0.1  # of the amplitude: strain-controlled tests at R = −1 drift about this far
@@ -40,6 +41,12 @@ class Problem:
     measured_stress: Array | None = None
     levels: int = 2
     """How many distinct loads it takes to fix the curve's shape."""
+    reversed_load: Callable[[Mapping[str, float]], Array] | None = None
+    """The fully reversed load that gives each test's life, where that depends on the unknowns."""
+    assumed: Mapping[str, float] = field(default_factory=dict)
+    """Constants that the loads rest on, and that neither the tests nor the material give."""
+    method: str = ""
+    """How the tests were used, for the record."""
 
 
 def _chosen(tests: Coupons, which: Array, wanted: str) -> Coupons:
@@ -94,14 +101,42 @@ def _strain_life(tests: Coupons, strain: Array, stress: Array, modulus: float, p
 
     label = f"{prefix.replace('_', ' ')}strain amplitude"
     by_name = dict(zip(names, unknowns, strict=True))
-    return Problem(tests, strain, label, by_name, life, stress_at if measured else None, stress, 3 if measured else 4)
+    if not measured:
+        return Problem(tests, strain, label, by_name, life, levels=4, method="without stresses")
+    return Problem(tests, strain, label, by_name, life, stress_at, stress, 3, method="with stresses")
+
+
+def _with_means(problem: Problem, modulus: float) -> Problem:
+    """A test with a mean stands for the fully reversed one of equal σmax·εa, after Smith, Watson and Topper."""
+    tests = problem.tests
+
+    def reversed_load(values: Mapping[str, float]) -> Array:
+        strength, b, ductility, c = (values[name] for name in STRAIN_LIFE)
+        work = np.where(_fully_reversed(tests), 1.0, tests.max_stress * tests.strain_amplitude)
+        reversals = 2 * cycles_to_failure(work, strength**2 / modulus, 2 * b, strength * ductility, b + c)
+        strain = strength / modulus * reversals**b + ductility * reversals**c
+        return np.where(_fully_reversed(tests), tests.strain_amplitude, strain)
+
+    label = "fully reversed strain amplitude"
+    return replace(problem, label=label, reversed_load=reversed_load, method=f"{problem.method}, means by SWT")
 
 
 def strain_life(tests: Coupons, known: Known) -> Problem:
-    which = _axial(tests) & _fully_reversed(tests) & (tests.strain_amplitude > 0)
-    tests = _chosen(tests, which, "fully reversed axial tests with a strain_amplitude")
+    strained = _axial(tests) & (tests.strain_amplitude > 0)
+    which = strained & (_fully_reversed(tests) | ((tests.max_stress > 0) & (tests.stress_amplitude > 0)))
+    if not which.any():
+        which = strained & (tests.max_stress > 0)
+    if strained.any() and not which.any():
+        raise InputError("its tests are not fully reversed, so it needs their max_stress or mean_stress. Add a column.")
+    tests = _chosen(tests, which, "axial tests with a strain_amplitude")
     modulus = known["youngs_modulus"]
-    return _strain_life(tests, tests.strain_amplitude, _stress_amplitude(tests, modulus), modulus, "")
+    stress = _stress_amplitude(tests, modulus)
+    borrowed = np.isnan(stress).all() and known.has(K, N) and K in known.material.stated
+    if borrowed:
+        stress = cyclic_stress(tests.strain_amplitude, modulus, known[K], known[N])
+    problem = _strain_life(tests, tests.strain_amplitude, stress, modulus, "")
+    problem = replace(problem, method="with stresses from the cyclic curve") if borrowed else problem
+    return problem if _fully_reversed(tests).all() else _with_means(problem, modulus)
 
 
 def shear_strain_life(tests: Coupons, known: Known) -> Problem:
@@ -118,8 +153,8 @@ def cyclic_stress(strain: Array, modulus: float, strength: float, hardening: flo
 
 def cyclic(tests: Coupons, known: Known) -> Problem:
     stressed = np.fmax(tests.stress_amplitude, tests.elastic_strain_amplitude) > 0
-    which = _axial(tests) & _fully_reversed(tests) & (tests.strain_amplitude > 0) & stressed
-    tests = _chosen(tests, which, "fully reversed axial tests with a strain_amplitude and a stress_amplitude")
+    which = _axial(tests) & (tests.strain_amplitude > 0) & stressed
+    tests = _chosen(tests, which, "axial tests with a strain_amplitude and a stress_amplitude")
     modulus = known["youngs_modulus"]
     stress = _stress_amplitude(tests, modulus)
     plastic = _plastic_strain(tests.strain_amplitude, stress, modulus)
@@ -131,16 +166,26 @@ def cyclic(tests: Coupons, known: Known) -> Problem:
     return Problem(tests, tests.strain_amplitude, "strain amplitude", unknowns, None, stress_at, stress, 3)
 
 
+def _has_several_ratios(amplitude: Array, peak: Array) -> bool:
+    """Whether σmax/σa varies other than in step with the amplitude, as it does in a series at one mean stress."""
+    if len(peak) < 5 or np.ptp(amplitude) == 0:
+        return False
+    x, y = np.log(amplitude), np.log(peak)
+    return bool(np.std(y - np.polyval(np.polyfit(x, y, 1), x)) > 0.05)
+
+
 def sn(tests: Coupons, known: Known) -> Problem:
     which = _axial(tests) & (tests.stress_amplitude > 0) & (tests.max_stress > 0)
     tests = _chosen(tests, which, "axial tests with a stress_amplitude and a known mean stress")
-    load, with_mean = tests.stress_amplitude, np.abs(tests.mean_stress) > _SMALL_MEAN * tests.stress_amplitude
-    if with_mean.all() or (with_mean.any() and known.has("walker_exponent")):
-        if not known.has("walker_exponent"):
-            raise InputError("all tests have a mean stress. Convert them with --set walker_exponent=W; 0.5 is SWT.")
-        load = tests.max_stress ** (1 - known["walker_exponent"]) * load ** known["walker_exponent"]
-    else:
-        tests, load = tests.take(~with_mean), load[~with_mean]
+    amplitude = tests.stress_amplitude
+    peak = tests.max_stress / amplitude
+    with_mean = np.abs(peak - 1).max() > _SMALL_MEAN
+    # Only tests at different ratios can show what a mean does.
+    fits_walker = (
+        with_mean and not known.has(WALKER) and _has_several_ratios(amplitude[~tests.runout], peak[~tests.runout])
+    )
+    w = 1.0 if not with_mean else known[WALKER] if known.has(WALKER) else SWT
+    load = amplitude * peak ** (1 - w)
     unknowns = {
         STRENGTH: Unknown(np.median(load * (2 * tests.cycles) ** 0.1), 2, 1e6, True),
         B: Unknown(-0.1, -3, -2e-3),
@@ -149,7 +194,14 @@ def sn(tests: Coupons, known: Known) -> Problem:
     def life(values: Mapping[str, float], load: Array) -> Array:
         return 0.5 * (load / values[STRENGTH]) ** (1 / values[B])
 
-    return Problem(tests, load, "fully reversed stress amplitude (MPa)", unknowns, life)
+    problem = Problem(tests, load, "fully reversed stress amplitude (MPa)", unknowns, life)
+    if fits_walker:
+        unknowns[WALKER] = Unknown(SWT, 0.01, 1)
+        return replace(
+            problem, reversed_load=lambda values: amplitude * peak ** (1 - values[WALKER]), method="means by Walker"
+        )
+    assumed = {WALKER: SWT} if with_mean and not known.has(WALKER) else {}
+    return replace(problem, assumed=assumed, method=f"means by Walker with w = {w:g}" * bool(with_mean))
 
 
 def equivalent_strain(tests: Coupons, known: Known) -> Problem:

@@ -18,11 +18,13 @@ if TYPE_CHECKING:
 
 
 def _draw_life(axes: Axes, fit: CurveFit) -> None:
-    load = np.geomspace(fit.problem.load.min() / 1.04, fit.problem.load.max() * 1.04, 200)
+    load = np.geomspace(fit.limit or fit.problem.load.min() / 1.04, fit.problem.load.max() * 1.04, 200)
     median, band = fit.median(load), 10 ** (2 * fit.scatter)
     load, median = load[median < 1e12], median[median < 1e12]
     axes.fill_betweenx(load, median / band, median * band, color="C0", alpha=0.18, lw=0, label="±2 standard deviations")
     axes.plot(median, load, color="C0", label="median")
+    if fit.limit:
+        axes.plot([median[0], max(fit.observed.max(), median[0])], [fit.limit] * 2, color="C0")
     for factor, label in ((0.5, "factor of 2"), (2, None)):
         axes.plot(median * factor, load, ":", color="0.4", lw=1, label=label)
     axes.plot(fit.observed[~fit.runout], fit.problem.load[~fit.runout], "o", color="k", ms=4, mfc="none", label="broke")

@@ -1,13 +1,15 @@
 """A material from coupon tests: which curves are fitted at which temperatures, and what is stored."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from fepost.errors import InputError, suggest
 from fepost.fitting.coupons import Coupons
-from fepost.fitting.curves import CURVES, DUCTILITY, C, NoSuchTests
+from fepost.fitting.curves import CURVES, DUCTILITY, STRENGTH, WALKER, B, C, NoSuchTests, Problem
+from fepost.fitting.knees import BEYOND, KNEE, is_bent, sn_points, solve_sn
 from fepost.fitting.known import Known, with_poisson_ratio, with_settings
 from fepost.fitting.solving import CurveFit, solve, title
 from fepost.material import Material
@@ -18,10 +20,16 @@ from fepost.material.tables import OPTIONAL_ENERGY_TERMS
 _MAIN_CURVES = ("strain-life", "sn")
 _MOST_TEMPERATURES = 30
 _USUAL_C = (-1.0, -0.3)
+_USUAL_B, _TYPICAL_B = (-0.15, -0.04), -0.09
+_SWT_ASSUMED = (
+    "The tests can't show the effect of a mean stress, which is assumed to be SWT's, so lives at other ratios may be "
+    "far out. Add tests at another stress ratio, or give walker_exponent."
+)
 
 
 @dataclass
 class Fitted:
+    base: Material
     material: Material
     curves: list[CurveFit] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -51,27 +59,68 @@ def _with_modulus(material: Material, temperature: float | None, tests: Coupons)
 def _cautions(fit: CurveFit) -> Iterator[str]:
     """Stored with the constants, so that every run that uses them warns too."""
     yield from fit.misfits()
+    if WALKER in fit.problem.assumed:
+        yield _SWT_ASSUMED
+    if _lives_only(fit.problem):
+        yield (
+            f"{fit.title} was fitted without stresses: it gives life from strain, but no cyclic curve, and models that "
+            "use stress, such as swt, may be far out. Add the tests' stresses, or fit with a known cyclic curve."
+        )
     for name in fit.values.keys() & {C, f"shear_{C}"}:
         if not _USUAL_C[0] <= (c := fit.values[name]) <= _USUAL_C[1]:
             shortest = fit.observed[~fit.runout].min()
             yield f"{fit.title} has an unusual c of {c:.2f}: do not trust lives below {shortest:.0f} cycles."
 
 
-def _entries(fit: CurveFit, known: Known, settings: Mapping[str, Entry]) -> dict[str, Entry]:
-    source = f"fitted to {fit.problem.tests.path.name}: {fit.basis}"
-    caution = " ".join(_cautions(fit))
-    if fit.curve == "sn" and (known.material.has(DUCTILITY) or known.material.has("sn_curve")):
-        # σf' and b belong to the strain-life curve, which the S-N line must not bend.
-        broken = fit.problem.load[~fit.runout]
-        ends = np.array([broken.max(), broken.min()])
-        points = np.vectorize(_rounded)(np.column_stack([fit.median(ends), ends]))
-        return {"sn_curve": Entry(points, source, known.estimated, caution=caution)}
-    values = dict(fit.values)
+def _lives_only(problem: Problem) -> bool:
+    return problem.stress is None and any(name.endswith(DUCTILITY) for name in problem.unknowns)
+
+
+def _solve(curve: str, temperature: float | None, problem: Problem, given: Mapping[str, float]) -> CurveFit:
+    if curve == "sn":
+        return solve_sn(curve, temperature, problem, given)
+    fit = solve(curve, temperature, problem, given)
+    for b in fit.errors.keys() & {B, f"shear_{B}"}:
+        # Lives alone hardly tell the elastic term from the plastic, and a free b then drags σf' to any size.
+        if _lives_only(problem) and not _USUAL_B[0] <= fit.values[b] <= _USUAL_B[1]:
+            held = replace(problem, method=f"{problem.method}, b held at a typical {_TYPICAL_B}")
+            with suppress(InputError):
+                return solve(curve, temperature, held, {**given, b: _TYPICAL_B})
+    return fit
+
+
+def _source(fit: CurveFit) -> str:
+    return f"fitted to {fit.problem.tests.path.name}: {fit.basis}"
+
+
+def _sn_table(fit: CurveFit, estimated: bool) -> Entry:
+    return Entry(np.vectorize(_rounded)(sn_points(fit)), _source(fit), estimated, caution=" ".join(_cautions(fit)))
+
+
+def _entries(fit: CurveFit, known: Known, base: Material, settings: Mapping[str, Entry]) -> dict[str, Entry]:
+    values = {name: value for name, value in fit.values.items() if name not in (*settings, KNEE, BEYOND)}
     if fit.curve == "energy":
-        values |= {name: 0.0 for name in OPTIONAL_ENERGY_TERMS if known.material.has(name)}
-    entries = {name: Entry(_rounded(v), source, known.estimated) for name, v in values.items() if name not in settings}
+        values |= {name: 0.0 for name in OPTIONAL_ENERGY_TERMS if known.material.has(name) and name not in settings}
+    entry = Entry(None, _source(fit), known.estimated, lives_only=_lives_only(fit.problem))
+    entries = {name: replace(entry, value=_rounded(value)) for name, value in values.items()}
     first = next(iter(entries))
-    return entries | {first: replace(entries[first], caution=caution)}
+    entries[first] = replace(entries[first], caution=" ".join(_cautions(fit)))
+    if fit.curve == "sn" and (known.material.has(DUCTILITY) or base.has("sn_curve")):
+        # σf' and b belong to the strain-life curve, which the S-N line must not bend.
+        entries = {name: entries[name] for name in entries.keys() - {STRENGTH, B}}
+        entries["sn_curve"] = _sn_table(fit, known.estimated)
+    elif is_bent(fit):
+        entries["sn_curve"] = _sn_table(fit, known.estimated)
+    return entries
+
+
+def _with_every_sn_table(fitted: Fitted) -> Material:
+    """A model that finds an `sn_curve` uses it at all temperatures, so a straight row needs one beside a bent one."""
+    material = fitted.material
+    for fit in fitted.curves:
+        if fit.curve == "sn" and material.has("sn_curve") and fit.temperature not in material.stated["sn_curve"]:
+            material = material.with_row(fit.temperature, {"sn_curve": _sn_table(fit, estimated=False)})
+    return material
 
 
 def _fit_row(
@@ -86,7 +135,7 @@ def _fit_row(
         known = Known(fitted.material, temperature)
         try:
             problem = CURVES[curve](tests, known)
-            fit = solve(curve, temperature, problem, {name: entry.value for name, entry in settings.items()})
+            fit = _solve(curve, temperature, problem, {name: entry.value for name, entry in settings.items()})
         except InputError as failure:
             message, absent = (
                 f"{title(curve, temperature)} can't be fitted: {failure}",
@@ -94,10 +143,12 @@ def _fit_row(
             )
             if curves or (curve in _MAIN_CURVES and not absent):
                 raise InputError(f"{tests.path}: {message}") from None
-            refusals.insert(len(refusals) if absent else 0, message)
+            # With no strains at all, what the S-N curve lacks is the cause.
+            is_cause = not absent or (curve == "sn" and not (tests.strain_amplitude > 0).any())
+            refusals.insert(0 if is_cause else len(refusals), message)
             fitted.skipped += [message] * (not absent)
             continue
-        fitted.material = fitted.material.with_row(temperature, _entries(fit, known, settings))
+        fitted.material = fitted.material.with_row(temperature, _entries(fit, known, fitted.base, settings))
         fitted.warnings += fit.doubts()
         done.append(fit)
     if not done:
@@ -107,7 +158,8 @@ def _fit_row(
     if unused := len(tests) - len({row for fit in done for row in fit.problem.tests.row.tolist()}):
         at = "" if temperature is None else f" at {temperature:g} °C"
         fitted.warnings.append(
-            f"{unused} of the {len(tests)} tests{at} are in no curve: they have combined loads, a mean or empty cells."
+            f"{unused} of the {len(tests)} tests{at} are in no curve: they have combined loads, no tension, an unknown "
+            "mean or empty cells."
         )
 
 
@@ -130,8 +182,8 @@ def fit_material(
     groups = tests.by_temperature()
     if len(groups) > _MOST_TEMPERATURES:
         raise InputError(f"{tests.path} has {len(groups)} temperatures. Give each series its nominal temperature.")
-    fitted = Fitted(base)
+    fitted = Fitted(base, base)
     for temperature, group in groups.items():
         _fit_row(fitted, temperature, group, curves, settings or {})
-    fitted.material = with_poisson_ratio(fitted.material)
+    fitted.material = with_poisson_ratio(_with_every_sn_table(fitted))
     return fitted

@@ -1,7 +1,7 @@
 """Fitting one curve at one temperature, and refusing what the tests can't support."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,6 +26,8 @@ class CurveFit:
     """Standard errors of the constants that were not held; of lg(value) for coefficients."""
     scatter: float
     """Standard deviation of lg N, or for the cyclic curve of lg σa."""
+    limit: float | None = None
+    """The median fatigue limit, if the tests show one. `median` is the curve above it."""
 
     @property
     def title(self) -> str:
@@ -59,7 +61,8 @@ class CurveFit:
         if not self.problem.life:
             return f"{tests}, standard deviation of lg σa {self.scatter:.2g}"
         lives = self.observed[~self.runout]
-        return f"{tests}, {lives.min():.0f} to {lives.max():.0f} cycles, standard deviation of lg N {self.scatter:.2g}"
+        tests += f", {lives.min():.0f} to {lives.max():.0f} cycles, standard deviation of lg N {self.scatter:.2g}"
+        return tests + f", {self.problem.method}" * bool(self.problem.method)
 
     def doubts(self) -> list[str]:
         doubts = []
@@ -91,7 +94,7 @@ def title(curve: str, temperature: float | None) -> str:
     return f"The {curve} curve" + ("" if temperature is None else f" at {temperature:g} °C")
 
 
-def _level_count(load: Array) -> int:
+def level_count(load: Array) -> int:
     count, level = 0, 0.0
     for value in np.sort(load):
         if value > level * _LEVEL_STEP:
@@ -104,7 +107,7 @@ def _check_tests(problem: Problem, free: int) -> None:
     kind = "tests that broke" if problem.life else "tests"
     if counted.sum() <= free:
         raise InputError(f"it needs {free + 1} {kind} at least, and has {counted.sum()}. Add tests.")
-    levels, needed = _level_count(problem.load[counted]), min(problem.levels, free)
+    levels, needed = level_count(problem.load[counted]), min(problem.levels, free)
     if levels < needed:
         raise InputError(f"it needs {kind} at {needed} load levels at least, 5 % apart, and has {levels}. Add tests.")
     if problem.life and levels > 1:
@@ -117,7 +120,8 @@ def _responses(problem: Problem) -> list[Response]:
     responses, life, stress = [], problem.life, problem.stress
     if life:
         observed = np.log10(problem.tests.cycles)
-        responses.append(Response(observed, problem.tests.runout, lambda v: np.log10(life(v, problem.load))))
+        load = problem.reversed_load or (lambda _: problem.load)
+        responses.append(Response(observed, problem.tests.runout, lambda v: np.log10(life(v, load(v)))))
     if stress and problem.measured_stress is not None:
         known = problem.measured_stress > 0
         observed = np.log10(problem.measured_stress[known])
@@ -149,4 +153,6 @@ def solve(curve: str, temperature: float | None, problem: Problem, given: Mappin
         if prefix + C in best.values and best.values[prefix + B] <= best.values[prefix + C]:
             raise InputError(f"{prefix + B} comes out steeper than {prefix + C}, which is not physical. {cure}")
     values = {name: best.values[name] for name in problem.unknowns}
+    if problem.reversed_load:
+        problem = replace(problem, load=problem.reversed_load(values), reversed_load=None)
     return CurveFit(curve, temperature, problem, values, errors, best.scatter[0] * widening)

@@ -20,6 +20,8 @@ _STRENGTH, _B = "fatigue_strength_coefficient", "fatigue_strength_exponent"
 _DUCTILITY, _C = "fatigue_ductility_coefficient", "fatigue_ductility_exponent"
 _K, _N = "cyclic_strength_coefficient", "cyclic_hardening_exponent"
 
+CYCLIC_CURVE = (_K, _N)
+
 STANDARD = {
     f"shear_{_STRENGTH}": Derivation("σf'/√3", (_STRENGTH,), lambda strength: strength / math.sqrt(3)),
     f"shear_{_DUCTILITY}": Derivation("√3·εf'", (_DUCTILITY,), lambda ductility: ductility * math.sqrt(3)),

@@ -44,9 +44,9 @@ def _number(name: str, value: Any, quantity: Quantity, where: str) -> float:
     return float(value)
 
 
-def _flag(value: Any, where: str) -> bool:
+def _flag(value: Any, where: str, key: str = "estimated") -> bool:
     if not isinstance(value, bool):
-        raise InputError(f"{where}: estimated must be true or false, without quotes, not {value!r:.60}.")
+        raise InputError(f"{where}: {key} must be true or false, without quotes, not {value!r:.60}.")
     return value
 
 
@@ -78,14 +78,16 @@ def quantity_of(name: str, own: Mapping[str, Quantity], where: str) -> Quantity:
 
 def _entry(name: str, given: Any, default: Entry, own: Mapping[str, Quantity], where: str) -> Entry:
     details = _lower_keys(given, where) if isinstance(given, Mapping) else {"value": given}
-    if "value" not in details or details.keys() - {"value", "source", "estimated", "caution"}:
+    if "value" not in details or details.keys() - {"value", "source", "estimated", "caution", "lives_only"}:
         if name not in CURVES:
             quantity_of(name, own, where)
         raise InputError(f"{where}: {name} must be a number, or a table of value, source, estimated and caution.")
     value = details["value"]
     value = _curve(name, value, where) if name in CURVES else _number(name, value, quantity_of(name, own, where), where)
     estimated = _flag(details.get("estimated", default.estimated), where)
-    return Entry(value, str(details.get("source", default.source)), estimated, caution=str(details.get("caution", "")))
+    source, caution = str(details.get("source", default.source)), str(details.get("caution", ""))
+    lives_only = _flag(details.get("lives_only", False), where, "lives_only")
+    return Entry(value, source, estimated, caution=caution, lives_only=lives_only)
 
 
 def read_material(path: Path, own: Mapping[str, Quantity] | None = None) -> Material:

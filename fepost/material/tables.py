@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from fepost.errors import InputError
-from fepost.material.derivations import STANDARD, Derivation
+from fepost.material.derivations import CYCLIC_CURVE, STANDARD, Derivation
 from fepost.material.doubts import doubts
 from fepost.material.entries import Column, Entry
 from fepost.material.glossary import CURVES, GLOSSARY
@@ -107,10 +107,12 @@ class Material:
                 return None
             low, high = stated[cooler[-1]], stated[hotter[0]]
             value = interpolated(name, [cooler[-1], hotter[0]], [low.value, high.value], temperature)
-            return Entry(value, estimated=low.estimated or high.estimated)
+            return Entry(value, estimated=low.estimated or high.estimated, lives_only=low.lives_only or high.lives_only)
         rule = self.rule(name)
         inputs = [entry for needed in (rule.inputs if rule else ()) if (entry := self.entry(needed, temperature))]
         if rule is None or len(inputs) < len(rule.inputs):
+            return None
+        if name in CYCLIC_CURVE and any(entry.lives_only for entry in inputs):
             return None
         value = rule.compute(*(entry.value for entry in inputs))
         return Entry(value, rule.formula, rule.estimates or any(entry.estimated for entry in inputs), derived=True)
@@ -137,8 +139,10 @@ class Material:
         """Refuse if any of these constants can be neither found nor derived."""
         if not (asked := self.lacking(names)):
             return
+        lives_only = any(entry.lives_only for column in self.stated.values() for entry in column.values())
+        why = "Its tests had no stresses, so they give no cyclic curve. " * (lives_only and asked[0] in CYCLIC_CURVE)
         raise InputError(
-            f"{user} needs {', '.join(asked)}, which the material '{self.name}' does not have. "
+            f"{user} needs {', '.join(asked)}, which the material '{self.name}' does not have. {why}"
             f"Add {'it' if len(asked) == 1 else 'them'} to [material], or choose another material or model."
         )
 

@@ -1,5 +1,7 @@
 """Fitted curves against closed forms, other optimisers and the papers."""
 
+import warnings
+
 import numpy as np
 import pytest
 from scipy import optimize, stats
@@ -27,7 +29,8 @@ def test_exact_tests_return_their_strain_life_curve(write_tests, with_stress):
     path = write_tests(strain_amplitude=STRESS / E + PLASTIC, cycles=CYCLES, **stress)
     c = Constants(fitted(path, settings=[f"youngs_modulus={E}"]).material)
     assert [getattr(c, name) for name in STRAIN_LIFE] == pytest.approx([1200, -0.09, 0.6, -0.6], rel=1e-3)
-    assert [c.cyclic_strength_coefficient, c.cyclic_hardening_exponent] == pytest.approx([1295.56, 0.15], rel=1e-3)
+    if with_stress:
+        assert [c.cyclic_strength_coefficient, c.cyclic_hardening_exponent] == pytest.approx([1295.56, 0.15], rel=1e-3)
 
 
 def test_torsion_tests_give_the_shear_curve(write_tests):
@@ -74,8 +77,14 @@ def test_mean_stresses_are_converted_by_walkers_rule(write_tests):
     assert list(fitted(path, settings=["walker_exponent=0.6"]).curves[0].values.values()) == pytest.approx(
         [1200, -0.09]
     )
-    with pytest.raises(fepost.InputError, match="all tests have a mean stress"):
-        fitted(path)
+    material = fitted(path).material
+    assert "assumed to be SWT's" in material.cautions[None]
+    top = STRESS / 0.45**0.6
+    with warnings.catch_warnings(action="ignore"):
+        life = fepost.evaluate(
+            uniaxial(np.outer(top, [1, 0.1]))[2:], material=material, model="basquin", plasticity="none"
+        )
+    assert life == pytest.approx(CYCLES[2:], rel=1e-4)
 
 
 def test_an_sn_line_leaves_a_strain_life_curve_alone(write_tests):

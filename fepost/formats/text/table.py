@@ -42,7 +42,8 @@ class Table:
         self.remarks = [*layout.above, *self._body.comments.values(), *(sheet.remarks if sheet else ())]
         """All else that the file says, each with its `place` and `text`: titles, comments, other sheets' notes."""
         above = layout.above[-1].cells if layout.above and layout.header and layout.separator else ()
-        above = above if sum(map(bool, above)) > 1 or is_unit("".join(above)) else ()
+        is_heading = sum(map(bool, above)) > 1 or is_unit("".join(above))
+        above = above if is_heading and not any(map(is_number, above)) else ()
         self.over = [*above, *[""] * len(names)][: len(names)]
         """The cell above each name, where a header has several rows."""
         self._may_group = may_group

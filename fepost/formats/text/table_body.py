@@ -72,7 +72,7 @@ class Body:
         found: dict[int, tuple[int, list[str]]] = {}
         before, last = 0, max(wanted, default=-1)
         for cells, rows in self._blocks():
-            for row in (row for row in wanted if before <= row < before + len(rows)):
+            for row in [row for row in wanted if before <= row < before + len(rows)]:
                 at = rows[row - before]
                 found[row] = int(cells.line[at]), [cells.text(cell) for cell in range(*cells.first[at : at + 2])]
             before += len(rows)

@@ -21,7 +21,7 @@ _DATE = re.compile(r"date|datum|日期")
 _COUNTER = re.compile(r"index|sample(no|number)?|no|nr|序号")
 _TIME_UNIT = re.compile(r"[muµμ]?s|sec.*|min.*|h|hrs?|hours?|.*:.*|秒")
 _STAMP = re.compile(
-    r"(?P<date>\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4})?[ T]*"
+    r"(?P<date>\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d\d?[- ][a-z]{3,9}[- ]\d{2,4}|[a-z]{3,9} \d\d?, \d{4})?[ T]*"
     r"(?P<clock>\d+(?::\d\d?){1,3}(?:[.,]\d+)?)? ?(?P<half>[AP]M)? ?(?:Z|UTC|(?P<zone>[-+]\d\d):?(?P<zone_min>\d\d))?",
     re.IGNORECASE,
 )

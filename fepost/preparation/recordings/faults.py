@@ -72,6 +72,7 @@ def may_hide_cycle(time: Array, values: Array, starts: Array, ends: Array) -> bo
     before, after = np.interp(starts, time, values), np.interp(ends, time, values)
     at_rest = np.maximum(np.abs(before), np.abs(after)) <= 0.02 * np.abs(values).max()
     excursion = (fastest * (ends - starts) - np.abs(after - before)) / 2
+    excursion[(starts < time[0]) | (ends > time[-1])] *= 2  # at either end of the record it need not come back
     return bool(np.any((excursion > 0.501 * np.ptp(values)) & ~at_rest))
 
 

@@ -1,6 +1,7 @@
 """Sorting a table's rows into states and nodes."""
 
 import re
+import unicodedata
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -58,7 +59,9 @@ def _levels(table: Table, name: str) -> tuple[Array, list[float] | list[str]]:
     if "" in labels:
         line = table.line(int((codes == labels.index("")).argmax()))
         raise InputError(f"{table.path}, line {line}: '{name}' is empty. Give every row its state.")
-    return codes.astype(np.int64), labels
+    labels = [unicodedata.normalize("NFC", label) for label in labels]  # macOS stores accents apart
+    ranks = {label: rank for rank, label in enumerate(dict.fromkeys(labels))}
+    return np.array([ranks[label] for label in labels])[codes], list(ranks)
 
 
 def _states(table: Table, names: dict[str, str]) -> tuple[Array, list[State], list[Note]]:

@@ -1,0 +1,122 @@
+"""How each coupon test ended: after how many cycles, and whether it broke."""
+
+import re
+
+import numpy as np
+
+from fepost.errors import InputError
+from fepost.fitting.column_names import MEANING, Column, is_label, squeezed
+from fepost.fitting.columns import PLAIN_NUMBER, refuse_row, unknown_unit
+from fepost.formats.text.table import Table
+from fepost.solution import Array
+
+LIVES, OUTCOMES = ("cycles", "reversals"), ("runout", "failed", "status")
+_BREAK = r"(fail|br[eo]a?k|fractur|ruptur|crack)\w*"
+RAN_OUT = re.compile(
+    r"r[ua]n.?outs?|censored|suspended|survived|unbroken|unfailed|intact|\bdnf\b"
+    rf"|\b(no|not|without|didn.t)[ _-]?{_BREAK}"
+    r"|^r[./]?o\.?$|^(stopped|discontinued|→|->)$|durchl(ä|ae?)ufer|未(断裂?|失效|破坏)|越出|溢出",
+    re.IGNORECASE,
+)
+_BROKE = re.compile(rf"\b{_BREAK}|\b(no|not an?) run.?out|\bbruch|断|失效|破坏", re.IGNORECASE)
+_UNCLEAR = re.compile(
+    r"invalid|not valid|\bvoid|discard|exclu|ignore|reject|outlier|stopped|interrupt|abort|terminat|discontinu|removed"
+    r"|re-?test|grip|thread|buckl|outside|overload|无效|作废|剔除|中止|停|夹",
+    re.IGNORECASE,
+)
+_RUNOUT_MARK = re.compile(r"^(>=?|≥|＞)\s*|\s*(\+|→|\(?run.?out\)?|[(（]?未断[)）]?)$", re.IGNORECASE)
+_YES, _NO = {"1", "yes", "y", "true", "t", "x", "是", "ja"}, {"0", "no", "n", "false", "f", "否", "nein"}
+_LIFE_UNITS = {"cycles": ("cycle", "次", "周", "周次"), "reversals": ("reversal", "次")}
+_AGREEMENT = 0.03
+
+
+def count_in(text: str) -> float:
+    text = re.sub(r"\s*[x×*]\s*10\^|^10\^", lambda match: "e" if match.start() else "1e", text)
+    if re.fullmatch(r"[1-9]\d{0,2}([, '\u00a0\u202f]\d{3})+|[1-9]\d{0,2}(\.\d{3}){2,}", text):
+        return float(re.sub(r"\D", "", text))  # a count of cycles is whole, so these marks group thousands
+    if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text) or not PLAIN_NUMBER.fullmatch(text):
+        return np.nan
+    return float(text.replace(",", "."))
+
+
+def _counts(table: Table, key: str, column: Column) -> tuple[Array, Array]:
+    """The cycles of each test, and which are marked as run-outs, as in >1e7."""
+    if column.unit and column.unit not in _LIFE_UNITS[key] and MEANING.get(column.unit) != key:
+        raise unknown_unit(table, column, "cycles or reversals")
+    texts = table.texts(column.name)
+    counts = np.array([count_in(_RUNOUT_MARK.sub("", text)) for text in texts])
+    wrong = ~(np.isfinite(counts) & (counts >= 1) & (counts <= 1e13))
+    refuse_row(
+        table,
+        wrong,
+        f"'{column.name}' holds '{texts[int(wrong.argmax())]:.40}', which is not a count of {key}. "
+        "Write a whole number with no thousands separator, or >1e7 for a test stopped there.",
+    )
+    return counts / (2 if key == "reversals" else 1), np.array([bool(_RUNOUT_MARK.search(text)) for text in texts])
+
+
+def _verdict(text: str) -> float:
+    """1 for words that tell of a run-out, 0 for a failure, and NaN for neither or both."""
+    negated = re.sub(r"\b(no|not an?) run.?out", "failed", text, flags=re.IGNORECASE)
+    ran_out, broke = bool(RAN_OUT.search(negated)), bool(_BROKE.search(RAN_OUT.sub("", negated)))
+    return float(ran_out) if ran_out != broke else np.nan
+
+
+def _marks(table: Table, key: str, column: Column) -> Array:
+    """1 for a run-out, 0 for a failure, and NaN where a run-out column is left empty."""
+    ran_out, failed = {"runout": (_YES, _NO), "failed": (_NO, _YES)}.get(key, (set(), set()))
+    texts, marks = table.texts(column.name), []
+    for text in texts:
+        word = squeezed(re.sub(r"[.,]0+$", "", text))
+        marks.append(1.0 if word in ran_out else 0.0 if word in failed else _verdict(text))
+    wrong = np.isnan(marks) & np.array([bool(squeezed(text)) or key == "failed" for text in texts])
+    wrong |= np.array([bool(_UNCLEAR.search(RAN_OUT.sub("", text))) for text in texts])
+    cure = "runout or failed" if key == "status" else "yes or no"
+    refuse_row(table, wrong, f"'{column.name}' holds '{texts[int(wrong.argmax())]:.40}'. Write {cure}.")
+    return np.array(marks)
+
+
+def _marks_in_remarks(table: Table, remarks: list[str], where: str, is_settled: Array) -> Array:
+    """1 where a remark tells of a run-out. One that casts doubt on a test needs a column to settle it."""
+    marks = np.array([_verdict(text) for text in remarks])
+    doubtful = [bool(_UNCLEAR.search(text) or RAN_OUT.search(text)) for text in remarks]
+    unclear = np.array(doubtful) & (marks != 1) & ~is_settled
+    unclear &= np.array([not re.fullmatch(r"(no|not an?) run.?out", text, re.IGNORECASE) for text in remarks])
+    refuse_row(
+        table,
+        unclear,
+        f"{where} says '{remarks[int(unclear.argmax())]:.60}', so it is not clear whether the test is a valid failure. "
+        "Delete the row, or settle it with yes or no in a column named runout.",
+    )
+    return np.where(marks == 1, 1.0, np.nan)
+
+
+def _remarks_by_test(table: Table, unused: list[str]) -> dict[str, list[str]]:
+    remarks = {f"'{name}'": table.texts(name) for name in unused if not table.is_numeric(name)}
+    for name in filter(is_label, unused):  # a specimen may be called RO
+        remarks[f"'{name}'"] = [text * (len(text) > 4) for text in table.texts(name)]
+    written = table.written(range(len(table))).values()
+    for index in (index for index, name in enumerate(table.names) if not name):
+        remarks[f"column {index + 1}"] = ["".join(cells[index : index + 1]) for _, cells in written]
+    comments = {remark.line: remark.text for remark in table.remarks}
+    return remarks | {"a comment": [comments.get(line, "") for line, _ in written]}
+
+
+def read_outcomes(
+    table: Table, columns: dict[str, Column], unused: list[str], stopped_at: Array | float
+) -> tuple[Array, Array]:
+    """Each test's cycles, and whether it ran out. One that reached `stopped_at` did, unless it is marked as broken."""
+    given = [_counts(table, key, columns[key]) for key in LIVES if key in columns]
+    if not given:
+        raise InputError(f"{table.path} has no column of lives. Name it 'cycles' or 'reversals'.")
+    cycles, runout = given[0][0], given[0][1] | given[-1][1]
+    differ = np.abs(given[-1][0] / cycles - 1) > _AGREEMENT
+    refuse_row(table, differ, "the reversals are not twice the cycles. Keep one of the two columns.")
+    stated = [_marks(table, key, columns[key]) for key in OUTCOMES if key in columns]
+    is_settled = np.any([runout, *map(np.isfinite, stated)], axis=0)
+    for where, remarks in _remarks_by_test(table, unused).items():
+        stated.append(_marks_in_remarks(table, remarks, where, is_settled))
+    runout = np.any([runout, (cycles >= stopped_at) & ~is_settled, *(marks == 1 for marks in stated)], axis=0)
+    for marks in stated:
+        refuse_row(table, runout & (marks == 0), "the test is marked both as a run-out and as a failure. Keep one.")
+    return cycles, runout
