@@ -55,8 +55,9 @@ def test_a_mesh_that_a_writer_cannot_take_is_refused_before_the_work(tmp_path):
 def test_a_wedge_has_its_volume_whichever_way_it_was_numbered(tmp_path, kind, height):
     points = np.array([(x, y, z) for z in (0, height) for x, y in ((0.0, 0), (10, 0), (0, 10))])
     points = np.vstack([points, points[EDGES[kind]].mean(axis=1)]) if kind in EDGES else points
-    result = run(tmp_path, uniaxial([np.full(len(points), 900)]), [], points, {kind: np.arange(len(points))[None]})
-    assert volumes(result.folder / "life.vtu") == pytest.approx([500])
+    cells, writers = {kind: np.arange(len(points))[None]}, ["meshio"] if kind == "wedge" else []
+    result = run(tmp_path, uniaxial([np.full(len(points), 900)]), writers, points, cells)
+    assert [volumes(path) for path in result.folder.glob("life.vt?")] == [pytest.approx([500])] * (1 + len(writers))
 
 
 def test_a_wedge_from_calculix_has_its_volume(solver_cases, tmp_path):

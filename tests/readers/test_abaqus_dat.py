@@ -132,3 +132,13 @@ def test_what_cannot_be_read_is_named(tmp_path, text, message):
 def test_an_analysis_that_did_not_end_raises_a_doubt(tmp_path):
     (tmp_path / "job.dat").write_text(START + step(1) + increment(1) + table(NODES, S=STRESS))
     assert [note.code for note in read(tmp_path / "job.dat").notes if note.doubt] == ["cut_short"]
+
+
+def test_a_table_whose_title_names_abaqus_is_no_printout(tmp_path):
+    assert not AbaqusDat.recognises(tmp_path, b"Abaqus 2022 results\nnode,s11,s22,s33,s12,s13,s23\n1,1,2,3,4,5,6\n")
+
+
+def test_steps_may_print_the_same_nodes_under_the_names_of_different_sets(tmp_path):
+    second = table(NODES, S=2 * STRESS).replace(" ALL\n", " BODY\n")
+    solution = printout(tmp_path, increment(1) + table(NODES, S=STRESS) + increment(2) + second)
+    np.testing.assert_allclose(solution.stress, [STRESS, 2 * STRESS])

@@ -10,7 +10,7 @@ from pydantic import Field
 from fepost.errors import InputError
 from fepost.interfaces.writer import Writer
 from fepost.solution import Array, Mesh
-from fepost.toolkit import Settings
+from fepost.toolkit import Settings, vtk_grid
 from fepost_plugins.writers._columns import scalar_columns
 
 # meshio's name for each format that keeps nodal fields, and its file ending.
@@ -18,6 +18,16 @@ FORMATS = {"vtk": ("vtk42", "vtk"), "gmsh": ("gmsh22", "msh"), "xdmf": ("xdmf", 
 
 _LINEAR = {"vertex", "line", "triangle", "quad", "tetra", "pyramid", "wedge", "hexahedron"}
 _QUADRATIC = {"line3", "triangle6", "quad8", "quad9", "tetra10", "hexahedron20", "hexahedron27"}
+
+
+def _for_legacy_vtk(mesh: Mesh, cells: dict[str, Array]) -> dict[str, Array]:
+    """meshio mirrors each wedge as it writes, whichever way the installed VTK wants it."""
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+
+    if "wedge" not in cells:
+        return cells
+    grid = vtk_grid(Mesh(mesh.node_id, mesh.points, {"wedge": cells["wedge"]}))
+    return cells | {"wedge": vtk_to_numpy(grid.GetCells().GetConnectivityArray()).reshape(-1, 6)[:, [0, 2, 1, 3, 5, 4]]}
 
 
 class MeshioWriter(Writer):
@@ -42,6 +52,7 @@ class MeshioWriter(Writer):
         cells = mesh.cells or {"vertex": np.arange(mesh.node_count)[:, None]}
         for kind, ending in (FORMATS[name] for name in self.formats):
             columns = {name: values.astype(float) for name, values in scalar_columns(fields).items()}
+            blocks = _for_legacy_vtk(mesh, cells) if ending == "vtk" else cells
             # meshio prints advice about tags that only a mesh generator needs.
             with contextlib.redirect_stderr(io.StringIO()):
-                meshio.write(folder / f"life.{ending}", meshio.Mesh(mesh.points, cells, columns), kind)
+                meshio.write(folder / f"life.{ending}", meshio.Mesh(mesh.points, blocks, columns), kind)

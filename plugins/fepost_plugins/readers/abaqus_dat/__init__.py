@@ -9,16 +9,14 @@ from fepost.solution import Mesh, Solution
 from fepost.toolkit import decode_head
 from fepost_plugins.readers.abaqus_strain import StrainOptions
 
-_PRINTOUT = re.compile(
-    r"\A[\s1]*Abaqus +(\d|3DEXPERIENCE|Version)|^\s*E L E M E N T +O U T P U T|^\s*ELEMENT +(\w+ +){0,2}FOOT-",
-    re.I | re.M,
-)
+_BANNER = re.compile(r"[\s1]*Abaqus +(\d|3DEXPERIENCE|Version)(.*\bDate\b.*\bTime\b|(?s:.*)\n +\*[a-z])", re.I)
+_TABLE = re.compile(r"^[ \t]*(E L E M E N T +O U T P U T|ELEMENT +(\w+ +){0,2}FOOT-)", re.I | re.M)
 _CALCULIX = re.compile(r"^ *(stresses \(elem, integ|displacements \(vx,vy,vz\)|forces \(fx,fy,fz\))", re.M)
 
 
 def is_printout(text: str) -> bool:
     """A printout may echo its input deck, and so look like one."""
-    return bool(_PRINTOUT.search(text))
+    return bool(_BANNER.match(text) or _TABLE.search(text))
 
 
 class AbaqusDat(Reader):

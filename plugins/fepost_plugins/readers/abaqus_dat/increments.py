@@ -59,7 +59,9 @@ def _columns(
 ) -> dict[tuple[Subject, str], dict[str, Array]]:
     """By subject and field, each component at all the subject's places."""
     fields: dict[tuple[Subject, str], dict[str, Array]] = defaultdict(dict)
-    for subject, table in _by_subject(increment):
+    for titled, table in _by_subject(increment):
+        # Another step may print the same places under the name of another set.
+        subject = next(one for one in places if one.keys == titled.keys and np.array_equal(places[one], places[titled]))
         rows, known, width = table.rows, places[subject], len(subject.keys)
         at = np.arange(len(known))
         if not np.array_equal(rows[:, :width], known):
