@@ -240,3 +240,16 @@ def test_the_script_writes_the_same_under_python_2(tmp_path):
     command = [python, "-B", SCRIPT, tmp_path / "job.odb", tmp_path / "old.npz", "--sets", "all", "--frames", "0-last"]
     subprocess.run(command, check=True, env=os.environ | {"PYTHONPATH": paths})
     np.testing.assert_array_equal(read(tmp_path / "old.npz").stress, expected.stress)
+
+
+def test_an_instance_that_later_frames_lack_has_no_stress_there(tmp_path):
+    frames = ramp(4)
+    for _, field in frames[3]["fieldOutputs"]["repository"]:
+        del field["bulkDataBlocks"][0]
+    run_script(database(tmp_path / "job.odb", {"Spin": frames}))
+    solution = read(tmp_path / "job.fepost.npz")
+    expected = np.array([np.tile(number * linear_stress(CUBE), (2, 1)) for number in range(4)])
+    expected[3, :8] = np.nan
+    np.testing.assert_allclose(solution.stress, expected, atol=1e-3)
+    np.testing.assert_allclose(solution.strain, hooke(expected), atol=1e-8)
+    assert [(note.code, note.nodes) for note in solution.notes if note.warning] == [("left_out", 8)]

@@ -10,7 +10,8 @@ import numpy as np
 from fepost.errors import InputError
 from fepost.solution import Array, Mesh, Note, State
 from fepost_plugins.readers.abaqus_common.mesh import MeshIndex
-from fepost_plugins.readers.abaqus_common.tables import Group, Piece, Position, Table, element_rows, reduce
+from fepost_plugins.readers.abaqus_common.reduction import element_rows, reduce
+from fepost_plugins.readers.abaqus_common.tables import Group, Piece, Position, Table
 from fepost_plugins.readers.abaqus_strain import STRAINS
 
 TENSORS = ("S", *STRAINS)
