@@ -7,13 +7,13 @@ import tempfile
 from functools import partial
 from pathlib import Path
 from types import SimpleNamespace as Member
+from unittest.mock import patch
 
 import meshio
 import numpy as np
 
 import fepost
 from benchmarks.timing import Figures, best_time, run_python
-from fepost.preparation.study import checksum
 from fepost_plugins.exporters import odb_to_fepost
 from tests.support.ansys_rst_writer import Element, ResultSet, write_rst
 from tests.support.frd_writer import block_header, brick_mesh, rows
@@ -108,12 +108,13 @@ def converting(folder: Path, name: str) -> float:
 
 
 def running(folder: Path, name: str, first: int) -> tuple[float, float, float]:
-    """Seconds: of the command, of `fepost.run` in a warm interpreter, and of the checksums within either."""
+    """Seconds: of the command, of `fepost.run` in a warm interpreter, and of that with no checksums."""
     job = folder / "job.toml"
     job.write_text(JOB.format(path=name, first=first, second=first + 1))
     warm = best_time(lambda: fepost.run(job))
     command = min(run_python("-m", "fepost", "run", job)[0] for _ in range(2))
-    return command, warm, best_time(lambda: [checksum(path) for path in folder.glob(name)])
+    with patch("fepost.preparation.study.checksum", return_value=""):
+        return command, warm, best_time(lambda: fepost.run(job))
 
 
 def measure() -> Figures:
@@ -129,14 +130,14 @@ def measure() -> Figures:
                     times[states] = running(folder, name, states // 2)
                 if states != 2:
                     peaks[states] = converting(folder, name)
-        (command, warm, hashing), (few_command, few_warm, few_hashing) = times[200], times[2]
+        command, warm, unhashed = np.divide(times[200], times[2]).tolist()
         figures += [
             (f"{label}, 200 states of {SIDE**3:,} nodes: MB on disk", size, ""),
             ("  peak MB of convert", peaks[200], ""),
             ("  over that for 20 states", peaks[200] / peaks[20], "at most 1.3"),
-            ("  the command's seconds for a run on 2 of them", command, ""),
-            ("  over that on a file of only those 2", command / few_command, "at most 2"),
-            ("  the same for fepost.run, without start-up", warm / few_warm, ""),
-            ("  and without the checksum of the input", (warm - hashing) / (few_warm - few_hashing), ""),
+            ("  the command's seconds for a run on 2 of them", times[200][0], ""),
+            ("  over that on a file of only those 2", command, "at most 2"),
+            ("  the same for fepost.run, without start-up", warm, ""),
+            ("  and without the checksum of the input", unhashed, ""),
         ]
     return figures

@@ -16,6 +16,7 @@ from fepost.toolkit import inline, kernel
 _BITMAP, _WINDOWS, _ZLIB, _HALF_SIZE, _INTEGER = (1 << bit for bit in range(3, 8))
 _DAMAGED, _UNKNOWN_PACKING, _DEFLATED = -1, -2, -3
 _MOST_INFLATED = 1 << 31
+_WALKED_WORDS = 1 << 23
 
 
 @inline
@@ -141,6 +142,7 @@ class Header:
 class Records:
     def __init__(self, path: Path) -> None:
         self.path, self._absolute = path, path.resolve()
+        self._mapped_at = 0
         self.reopen()
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -149,6 +151,12 @@ class Records:
     def reopen(self) -> None:
         """Pages that were read stay in memory for as long as their map does."""
         self.words = np.asarray(np.memmap(self._absolute, "<i4", "r", shape=self._absolute.stat().st_size // 4))
+
+    def moving_to(self, address: int) -> None:
+        """For a walk through the file that reads a little here and there."""
+        if abs(address - self._mapped_at) > _WALKED_WORDS:
+            self._mapped_at = address
+            self.reopen()
 
     def damaged(self, what: str) -> InputError:
         return InputError(

@@ -65,7 +65,7 @@ def read_sets(records: Records, header: Header) -> tuple[list[ResultSet], list[N
     notes = _cyclic_notes(records, header, count)
     sets = []
     for number, address in enumerate(long_integers(halves[:count], halves[room : room + count]), start=1):
-        records.reopen()
+        records.moving_to(int(address))
         solved = records.header(address, f"result set {number}")
         step, substep, time = solved[5], solved[6], float(times[number - 1])
         if solved.address(149) not in (0, header.address(16, 47)) or solved[2] != header[7]:

@@ -38,7 +38,8 @@ class Survey:
             alike = sampled == before and Item.STRESS in sampled and solved is not sets[-1]
             self.written.append(self.written[-1] if alike else self._look(solved, reader.groups, follow=False))
             before = sampled
-            reader.records.reopen()
+            reader.records.moving_to(solved.address)
+        reader.records.reopen()
 
     def _look(self, solved: ResultSet, groups: Groups, follow: bool) -> set[Item]:
         written = self.reader.averaged_items(solved)
