@@ -69,7 +69,9 @@ _LOAD_WORDS = re.compile(
     r"stress|strain|mean|ampl|ratio\b|run.?out|censor|temper|cycle|[σετγ]|^r[\W_]|应力|应变|温度|循环|寿命|spannung"
 )
 _COMMENTARY = re.compile(r"predict|printed|calculated|rate|note|remark|comment|yield|ultimate|poisson|=|预测|速率|屈服")
-_LABEL = re.compile(r"(specimen|sample|test|coupon|probe)?(id|no|nr|number|name|#)?|(试样|试件)?(编号|号)?|序号")
+_LABEL = re.compile(
+    r"(specimen|sample|test|coupon|probe)?(id|no|nr|number|name|#)?|(试样|试件)?(编号|号)?|序号|column1"
+)
 _SUFFIXES: tuple[str, ...] = (
     "%",
     "‰",
@@ -124,12 +126,23 @@ def _meaning(name: str) -> tuple[str | None, str]:
     return None, ""
 
 
-def find_columns(table: Table) -> tuple[dict[str, Column], list[str]]:
-    """The columns by quantity, and the names of those that mean nothing here."""
+def _other_columns(table: Table, positions: list[int]) -> dict[str, list[str]]:
+    rows = [cells for _, cells in table.written(range(len(table))).values()] if positions else []
+    others: dict[str, list[str]] = {}
+    for at in positions:
+        name, texts = table.names[at], ["".join(cells[at : at + 1]) for cells in rows]
+        if name or any(texts):
+            others[name if name and name not in others else f"{name} column {at + 1}".strip()] = texts
+    return others
+
+
+def find_columns(table: Table) -> tuple[dict[str, Column], dict[str, list[str]]]:
+    """The columns by quantity; and by name, the cells of those that mean nothing here."""
     found: dict[str, Column] = {}
     unused = []
-    for name, over in zip(table.names, table.over, strict=True):
+    for position, (name, over) in enumerate(zip(table.names, table.over, strict=True)):
         if not name:
+            unused.append(position)
             continue
         bare, group = split_unit(name)[0], split_unit(over)[0]
         key, unit = _meaning(bare)
@@ -141,7 +154,7 @@ def find_columns(table: Table) -> tuple[dict[str, Column], list[str]]:
                     f"{table.path}: the column '{name:.60}' seems to describe the tests, but it is not clear how. "
                     f"Rename or delete it. {suggest(bare, _SPELLINGS)}"
                 )
-            unused.append(name)
+            unused.append(position)
             continue
         if table.unit(name).strip() not in ("", "-", "–", "/", "1"):
             unit = table.unit(name).casefold().strip()
@@ -150,4 +163,4 @@ def find_columns(table: Table) -> tuple[dict[str, Column], list[str]]:
         if key in found:
             raise InputError(f"{table.path}: '{found[key].name}' and '{name}' both give the {key}. Keep one.")
         found[key] = Column(name, unit)
-    return found, unused
+    return found, _other_columns(table, unused)

@@ -49,7 +49,7 @@ _HEAT_TREATMENT = re.compile(
 )
 _OF_MEAN = re.compile(
     r"ratio\b|应[力变]比|mean[ _]stress|平均应力|(?-i:\bR[σε]?)\s*[=:]"
-    r"|pulsating|zero.to|tension.tension|脉动",
+    r"|min\S* ?/ ?\S*max|pulsating|zero.to|tension.tension|脉动",
     _FLAGS,
 )
 _OF_SCALE = re.compile(
@@ -78,6 +78,8 @@ class Conditions:
     """Units of stress that are merely mentioned."""
     statements: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    understood: set[str] = field(default_factory=set)
+    """The texts from which a condition or a unit was taken."""
     of_runouts: str = ""
     """A remark that speaks of run-outs without saying which tests they are."""
 
@@ -138,22 +140,22 @@ def _store(table: Table, conditions: Conditions, key: str, value: float, tests: 
     values[tests] = value
 
 
-def _remarks(table: Table, unused: list[str]) -> Iterator[tuple[Remark, Array | None, bool]]:
+def _remarks(table: Table, others: dict[str, list[str]]) -> Iterator[tuple[Remark, Array | None, bool]]:
     """Each with the tests that it is about, and whether it stands in the table itself."""
     lines = np.array([line for line, _ in table.written(range(len(table))).values()])
     for remark in table.remarks:
         yield remark, _tests_meant(table, remark, lines), False
-    for name in unused:
+    for name, texts in others.items():
         yield Remark("the header", (name,)), np.ones(len(table), bool), True
-        codes, labels = table.categories(name)
-        for code, label in enumerate(labels):
+        labels, codes = np.unique([text[:300] for text in texts], return_inverse=True)
+        for code, label in enumerate(labels.tolist()):
             if label and not is_number(label):
                 yield Remark(f"line {lines[(codes == code).argmax()]}", (label,)), codes == code, True
 
 
-def read_conditions(table: Table, columns: dict[str, Column], unused: list[str]) -> Conditions:
+def read_conditions(table: Table, columns: dict[str, Column], others: dict[str, list[str]]) -> Conditions:
     conditions, passed = Conditions(), []
-    for remark, tests, in_table in _remarks(table, unused):
+    for remark, tests, in_table in _remarks(table, others):
         quoted = f"{remark.place}: '{remark.text:.80}'"
         found, rest = _stated_in(_plain(remark.text))
         found = [(key, value) for key, value in found if not (in_table and key == "stopped_at")]
@@ -171,6 +173,7 @@ def read_conditions(table: Table, columns: dict[str, Column], unused: list[str])
             _store(table, conditions, key, value, tests, quoted)
             conditions.statements.append(f"Taken from {quoted}: {key.replace('_', ' ')} {value:g}.")
         gives_unit = _note_units(conditions, remark, rest)
+        conditions.understood |= {remark.text} if found or gives_unit else set()
         if not in_table and RAN_OUT.search(rest):
             conditions.of_runouts = quoted
         if _MAY_MATTER.search(rest) and remark.place != "the header":

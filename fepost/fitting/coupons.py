@@ -13,7 +13,7 @@ from fepost.fitting.column_names import find_columns, is_label
 from fepost.fitting.columns import refuse_row
 from fepost.fitting.conditions import Conditions, read_conditions, with_units
 from fepost.fitting.coupon_loads import read_loads
-from fepost.fitting.outcomes import read_outcomes
+from fepost.fitting.outcomes import read_outcomes, unread_remarks
 from fepost.formats.text.table import Table, read_table
 from fepost.solution import Array
 
@@ -115,11 +115,11 @@ class Coupons:
         return groups
 
 
-def _refuse_summaries(table: Table, tests: Coupons, text_columns: list[str]) -> None:
+def _refuse_summaries(table: Table, tests: Coupons, text_columns: list[list[str]]) -> None:
     """A spreadsheet's row of totals or means would pass for one more test."""
     problem = "this row sums up the others, and is no test. Delete it."
-    for name in text_columns:
-        refuse_row(table, np.array([bool(_SUMMARY.fullmatch(text)) for text in table.texts(name)]), problem)
+    for texts in text_columns:
+        refuse_row(table, np.array([bool(_SUMMARY.fullmatch(text)) for text in texts]), problem)
     load = np.nansum([tests.strain_amplitude, tests.stress_amplitude, tests.shear_strain_amplitude], axis=0)
     if len(tests) > 2 and load.any():
         is_total = [np.isclose(values, values.sum() / 2, rtol=1e-3) for values in (tests.cycles, load)]
@@ -162,12 +162,6 @@ def _warnings(table: Table, tests: Coupons, conditions: Conditions) -> tuple[str
     return tuple(warnings)
 
 
-def _unnamed(table: Table) -> list[str]:
-    rows = [cells for _, cells in table.written(range(len(table))).values()]
-    unnamed = [index for index, name in enumerate(table.names) if not name]
-    return [f"column {at + 1}" for at in unnamed if at and any("".join(cells[at : at + 1]) for cells in rows)]
-
-
 def read_coupons(path: Path, sheet: str | None = None) -> Coupons:
     """Read one test a row. Names and units are listed in docs/materials.md; an unclear one is refused."""
     path = Path(path)
@@ -176,9 +170,10 @@ def read_coupons(path: Path, sheet: str | None = None) -> Coupons:
     table = read_table(path, sheet=sheet)
     if not 0 < len(table) <= _MOST_TESTS:
         raise InputError(f"{path} has {len(table)} rows. Give one row for each specimen, {_MOST_TESTS} at most.")
-    columns, unused = find_columns(table)
-    conditions = read_conditions(table, columns, [name for name in unused if not is_label(name)])
-    cycles, runout = read_outcomes(table, columns, unused, conditions.values.get("stopped_at", np.inf))
+    columns, others = find_columns(table)
+    unused = {name: texts for name, texts in others.items() if not is_label(name)}
+    conditions = read_conditions(table, columns, unused)
+    cycles, runout = read_outcomes(table, columns, others, conditions.values.get("stopped_at", np.inf))
     names = table.texts(columns["material"].name) if "material" in columns else [""] * len(table)
     names = [unicodedata.normalize("NFC", name) for name in names]
     if any(names):
@@ -187,11 +182,12 @@ def read_coupons(path: Path, sheet: str | None = None) -> Coupons:
     material = np.array([spelling[name.casefold()] for name in names], dtype=object)
     loads: dict[str, Any] = read_loads(table, with_units(table, columns, conditions), conditions)
     tests = Coupons(path, np.arange(len(table)), cycles, runout, **loads, material=material)
-    _refuse_summaries(table, tests, [*unused, *([columns["material"].name] if any(names) else [])])
+    _refuse_summaries(table, tests, [*others.values(), names])
     _check(table, tests)
+    unused = {name: texts for name, texts in unused.items() if {*texts} - {""} - conditions.understood}
     return replace(
         tests,
-        unused=(*(name for name in unused if not is_label(name)), *_unnamed(table)),
+        unused=tuple(unused),
         statements=tuple(conditions.statements[:20]),
-        warnings=_warnings(table, tests, conditions),
+        warnings=(*_warnings(table, tests, conditions), *unread_remarks(unused, runout)),
     )

@@ -15,13 +15,13 @@ _BREAK = r"(fail|br[eo]a?k|fractur|ruptur|crack)\w*"
 RAN_OUT = re.compile(
     r"r[ua]n.?outs?|censored|suspended|survived|unbroken|unfailed|intact|\bdnf\b"
     rf"|\b(no|not|without|didn.t)[ _-]?{_BREAK}"
-    r"|^r[./]?o\.?$|^(stopped|discontinued|→|->)$|durchl(ä|ae?)ufer|未(断裂?|失效|破坏)|越出|溢出",
+    r"|^r[./]?o\.?$|^(stopped|discontinued|→|->)$|durchl(ä|ae?)ufer|未(断裂?|失效|破坏)|越出|溢出|^通过$",
     re.IGNORECASE,
 )
 _BROKE = re.compile(rf"\b{_BREAK}|\b(no|not an?) run.?out|\bbruch|断|失效|破坏", re.IGNORECASE)
 _UNCLEAR = re.compile(
-    r"invalid|not valid|\bvoid|discard|exclu|ignore|reject|outlier|stopped|interrupt|abort|terminat|discontinu|removed"
-    r"|re-?test|grip|thread|buckl|outside|overload|无效|作废|剔除|中止|停|夹",
+    r"invalid|not valid|\bvoid|discard|exclu|ignore|reject|outlier|stopped|halted|interrupt|abort|terminat"
+    r"|discontinu|removed|re-?test|grip|thread|buckl|outside|overload|无效|作废|剔除|中止|停|夹",
     re.IGNORECASE,
 )
 _RUNOUT_MARK = re.compile(r"^(>=?|≥|＞)\s*|\s*(\+|→|\(?run.?out\)?|[(（]?未断[)）]?)$", re.IGNORECASE)
@@ -45,6 +45,8 @@ def _counts(table: Table, key: str, column: Column) -> tuple[Array, Array]:
         raise unknown_unit(table, column, "cycles or reversals")
     texts = table.texts(column.name)
     counts = np.array([count_in(_RUNOUT_MARK.sub("", text)) for text in texts])
+    empty = np.array([not text for text in texts])
+    refuse_row(table, empty, f"'{column.name}' is empty, which is not a count of {key}. Start a remark with '# '.")
     wrong = ~(np.isfinite(counts) & (counts >= 1) & (counts <= 1e13))
     refuse_row(
         table,
@@ -91,19 +93,31 @@ def _marks_in_remarks(table: Table, remarks: list[str], where: str, is_settled: 
     return np.where(marks == 1, 1.0, np.nan)
 
 
-def _remarks_by_test(table: Table, unused: list[str]) -> dict[str, list[str]]:
-    remarks = {f"'{name}'": table.texts(name) for name in unused if not table.is_numeric(name)}
-    for name in filter(is_label, unused):  # a specimen may be called RO
-        remarks[f"'{name}'"] = [text * (len(text) > 4) for text in table.texts(name)]
+def _remarks_by_test(table: Table, others: dict[str, list[str]]) -> dict[str, list[str]]:
+    remarks = {f"'{name}'": texts for name, texts in others.items()}
+    for name in filter(is_label, others):  # a specimen may be called RO
+        remarks[f"'{name}'"] = [text * (len(text) > 4) for text in others[name]]
     written = table.written(range(len(table))).values()
-    for index in (index for index, name in enumerate(table.names) if not name):
-        remarks[f"column {index + 1}"] = ["".join(cells[index : index + 1]) for _, cells in written]
     comments = {remark.line: remark.text for remark in table.remarks}
     return remarks | {"a comment": [comments.get(line, "") for line, _ in written]}
 
 
+def unread_remarks(others: dict[str, list[str]], runout: Array) -> list[str]:
+    """A word beside only some of the tests may set those apart."""
+    warnings = []
+    for name, texts in others.items():
+        marked = [row for row, text in enumerate(texts) if text and not runout[row] and np.isnan(_verdict(text))]
+        if marked and "" in texts and not all(PLAIN_NUMBER.fullmatch(texts[row]) for row in marked):
+            listed = ", ".join(f"test {row + 1} '{texts[row]:.40}'" for row in marked[:5])
+            warnings.append(
+                f"Tests count as valid failures whatever '{name}' says of them: {listed}. "
+                "Mark any run-outs in a column named runout."
+            )
+    return warnings
+
+
 def read_outcomes(
-    table: Table, columns: dict[str, Column], unused: list[str], stopped_at: Array | float
+    table: Table, columns: dict[str, Column], others: dict[str, list[str]], stopped_at: Array | float
 ) -> tuple[Array, Array]:
     """Each test's cycles, and whether it ran out. One that reached `stopped_at` did, unless it is marked as broken."""
     given = [_counts(table, key, columns[key]) for key in LIVES if key in columns]
@@ -114,7 +128,7 @@ def read_outcomes(
     refuse_row(table, differ, "the reversals are not twice the cycles. Keep one of the two columns.")
     stated = [_marks(table, key, columns[key]) for key in OUTCOMES if key in columns]
     is_settled = np.any([runout, *map(np.isfinite, stated)], axis=0)
-    for where, remarks in _remarks_by_test(table, unused).items():
+    for where, remarks in _remarks_by_test(table, others).items():
         stated.append(_marks_in_remarks(table, remarks, where, is_settled))
     runout = np.any([runout, (cycles >= stopped_at) & ~is_settled, *(marks == 1 for marks in stated)], axis=0)
     for marks in stated:

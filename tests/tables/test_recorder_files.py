@@ -73,6 +73,7 @@ def but(values, at, *others):
         ("Timestamp", [f"2024-03-{d:02}T10:00:00Z" for d in range(1, 10)]),
         ("Time", [f"{h}:00 AM" for h in (8, 9, 10, 11)] + [f"{h}:00 PM" for h in (12, 1, 2, 3, 4)]),
         ("Time", [f"1 Mar 2024 10:00:0{s}" for s in range(9)]),
+        ("Since start (s)", range(9)),
         ("时间/s", [0, 0, 1, 1, 2, 2, 3, 3, 4]),
         ("t", [0, "", "", 1, "", "", 2, "", ""]),
         ("time (min)", [0, 2, 3, 10, 60, 62, 100, 130, 131]),
@@ -133,6 +134,7 @@ def test_a_gap_that_could_hide_a_cycle_is_a_doubt(read):
 def test_a_drop_to_zero_is_kept_and_named(read):
     recording = read("time,rpm", range(34), but(CRUISE, 10, 0))
     assert (recording.signals["rpm"][10], codes(recording)) == (0, [("history_spike", False)])
+    assert codes(read("time,rpm", range(9), but(FLIGHT, 3, 50000))) == [("history_spike", False)]
 
 
 @pytest.mark.parametrize(

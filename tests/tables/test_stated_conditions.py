@@ -60,6 +60,7 @@ def test_refusals_name_the_right_cause():
         TABLE + "# all at a stress ratio of 0.5\n",
         "stress_amplitude,cycles,R=0.5\n500,1000\n400,10000000\n",
         "stress_amplitude,cycles,note\n500,1000,R=0.5\n400,10000000,R = 0.5\n",
+        "stress_amplitude,note,cycles,note\n500,,1000,R=0.5\n400,a,10000000,R=0.5\n",
         "应力幅值σa/MPa,应力比R,寿命Nf/次\n500,0.5,1000\n400,0.5,10000000\n",
         "Stress,Stress,Life\namplitude,mean,Nf\n500,1500,1000\n400,1200,10000000\n",
     ],
@@ -107,6 +108,7 @@ def test_a_stated_end_of_the_tests(read):
 
 
 def test_a_condition_that_the_fit_cannot_use_is_warned_of(read):
+    assert "test 2 '*'" in read("stress_amplitude,cycles,note\n500,1000,\n400,9000,*\n").warnings[0]
     assert "Rotating bending" in read("Rotating bending\n" + TABLE).warnings[0]
 
 

@@ -17,6 +17,8 @@ _TIME = re.compile(
     r"(time(stamp)?|zeit|temps|tiempo)(s|secs?|seconds|ms|min|h|hours|utc|gmt|ofday|elapsed)?\d?"
     r"|t(s|sec|ms|\d)?|elapsed|utc|gmt|clock|secs?|seconds|uhrzeit|(飞行|相对|采样)?时间戳?|时刻"
 )
+_MAY_BE_TIME = re.compile(r"time|zeit|时间|[(\[/ _](m?s|secs?|seconds)[)\]]?$", re.IGNORECASE)
+_DURATION = re.compile(r"duration|dauer|dwell|hold|step|delta|interval|^dt|Δ|持续|间隔|m/s", re.IGNORECASE)
 _DATE = re.compile(r"date|datum|日期")
 _COUNTER = re.compile(r"index|sample(no|number)?|no|nr|序号")
 _TIME_UNIT = re.compile(r"[muµμ]?s|sec.*|min.*|h|hrs?|hours?|.*:.*|秒")
@@ -56,8 +58,9 @@ def _named(table: Table, pattern: re.Pattern[str]) -> list[str]:
 def time_columns(table: Table, channels: Sequence[str]) -> list[str]:
     """Where each channel has a time of its own, it is the nearest on its left. A date or a count may stand in."""
     used = [table.position(name) for name in channels]
-    for pattern in (_TIME, _DATE, _COUNTER):
-        names = [name for name in _named(table, pattern) if table.position(name) not in used]
+    first = [name for name in table.names[:1] if _MAY_BE_TIME.search(name) and not _DURATION.search(name)]
+    for candidates in (_named(table, _TIME), first, _named(table, _DATE), _named(table, _COUNTER)):
+        names = [name for name in candidates if table.position(name) not in used]
         if names:
             on_left = [[name for name in names if table.position(name) < position] for position in used]
             return list(dict.fromkeys(left[-1] if left else names[0] for left in on_left)) or names[:1]

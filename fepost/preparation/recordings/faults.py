@@ -80,8 +80,8 @@ def spikes(values: Array) -> Array:
     """The first sample of each lone leap over most of the range and straight back, as when a sensor drops to 0."""
     steps = np.diff(values)
     leaps = np.flatnonzero(np.abs(steps) > _SPIKE_SHARE * np.ptp(values))
-    others = np.abs(np.delete(steps, leaps))
-    if len(steps) < _FEWEST_STEPS or len(leaps) > max(2, len(steps) / 20) or np.median(others) > 0.05 * np.ptp(values):
+    if len(steps) < _FEWEST_STEPS or len(leaps) > max(2, len(steps) / 20):
         return np.zeros(0, np.int64)
     back = (np.diff(leaps) <= _SPIKE_ROWS) & (steps[leaps[:-1]] * steps[leaps[1:]] < 0)
-    return leaps[:-1][back] + 1
+    stands_out = np.abs(steps[leaps[:-1]]) > 1.5 * np.abs(np.delete(steps, leaps)).max()
+    return leaps[:-1][back & stands_out] + 1
