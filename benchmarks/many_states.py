@@ -7,7 +7,6 @@ import tempfile
 from functools import partial
 from pathlib import Path
 from types import SimpleNamespace as Member
-from unittest.mock import patch
 
 import meshio
 import numpy as np
@@ -107,14 +106,13 @@ def converting(folder: Path, name: str) -> float:
     return run_python("-m", "fepost", "convert", folder / name, folder / "out.h5", "--units", "mm-MPa")[1]
 
 
-def running(folder: Path, name: str, first: int) -> tuple[float, float, float]:
-    """Seconds: of the command, of `fepost.run` in a warm interpreter, and of that with no checksums."""
+def running(folder: Path, name: str, first: int) -> tuple[float, float]:
+    """Seconds: of the command, and of `fepost.run` in an interpreter that has run the job before."""
     job = folder / "job.toml"
     job.write_text(JOB.format(path=name, first=first, second=first + 1))
     warm = best_time(lambda: fepost.run(job))
     command = min(run_python("-m", "fepost", "run", job)[0] for _ in range(2))
-    with patch("fepost.preparation.study.checksum", return_value=""):
-        return command, warm, best_time(lambda: fepost.run(job))
+    return command, warm
 
 
 def measure() -> Figures:
@@ -130,14 +128,13 @@ def measure() -> Figures:
                     times[states] = running(folder, name, states // 2)
                 if states != 2:
                     peaks[states] = converting(folder, name)
-        command, warm, unhashed = np.divide(times[200], times[2]).tolist()
+        command, warm = np.divide(times[200], times[2]).tolist()
         figures += [
             (f"{label}, 200 states of {SIDE**3:,} nodes: MB on disk", size, ""),
             ("  peak MB of convert", peaks[200], ""),
             ("  over that for 20 states", peaks[200] / peaks[20], "at most 1.3"),
             ("  the command's seconds for a run on 2 of them", times[200][0], ""),
             ("  over that on a file of only those 2", command, "at most 2"),
-            ("  the same for fepost.run, without start-up", warm, ""),
-            ("  and without the checksum of the input", unhashed, ""),
+            ("  the same for fepost.run, run again in one interpreter", warm, ""),
         ]
     return figures

@@ -2,27 +2,35 @@
 
 import warnings
 from collections.abc import Mapping
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fepost import registry
+from fepost.common.field_names import Fields, field_name
 from fepost.common.resources import Resources
+from fepost.common.wording import with_count
 from fepost.counting.history import History
 from fepost.errors import FepostWarning, InputError
 from fepost.evaluation.assessment import Chunk
-from fepost.evaluation.loads import BlockLoad
-from fepost.evaluation.node_fields import outside_table, uses_estimates
-from fepost.evaluation.plan import Block, Loop, Plan
+from fepost.evaluation.loads import BlockLoad, Loads
+from fepost.evaluation.node_fields import DROPPED, node_status, shared_fields
+from fepost.evaluation.plan import DEFAULT_RUNOUT, Block, Loop, Plan, Runout
 from fepost.evaluation.sizing import chunk_size
 from fepost.execution.executors import Executor
 from fepost.interfaces.life import LifeModel
+from fepost.interfaces.plasticity import ELASTIC
 from fepost.material import Material, load_material
-from fepost.mechanics.sums import SHORTEST_LIFE
 from fepost.mechanics.tensor_arrays import floats
-from fepost.preparation.materials import fit_for, follows_field
-from fepost.solution import Array
+from fepost.premises.evidence import Evidence
+from fepost.premises.examination import examine
+from fepost.preparation.hooke import samples_of, shows_plastic_strain
+from fepost.preparation.materials import Group, fit_for, follows_field, record_of
+from fepost.solution import Array, Mesh, Note, Solution
+
+MaterialLike = str | Mapping[str, Any] | Material
 
 
 def _numbers(values: ArrayLike, name: str) -> Array:
@@ -52,29 +60,70 @@ def _temperatures(values: ArrayLike, shape: tuple[int, ...]) -> Array:
     return array.reshape(len(array), -1)
 
 
-def single_loop_plan(model: LifeModel, plasticity: str, runout: float, instants: int) -> Plan:
-    """The plan of a job with one block that happens once."""
-    loop = Loop(np.zeros((instants, 0), np.int64), np.zeros((instants, 0)))
+def single_loop_plan(model: LifeModel, plasticity: str, runout: float | None, instants: int) -> Plan:
+    """The plan of a job with one block that happens once, and runs through its states in their order."""
+    loop = Loop(np.arange(instants)[:, None], np.ones((instants, 1)), tuple(map(str, range(1, instants + 1))))
     rule, miner = registry.load("plasticity", plasticity)(), registry.load("accumulation", "miner")()
-    return Plan([Block("loop", 1.0, loop)], {model.name: model}, rule, miner, runout=float(runout))
+    limit = DEFAULT_RUNOUT if runout is None else Runout(float(runout))
+    return Plan([Block("loop", 1.0, loop)], {model.name: model}, rule, miner, runout=limit)
 
 
-def _lives(plan: Plan, material: Material, *fields: Array | None) -> tuple[Array, int]:
+def coupon_lives(stress: Array, strain: Array | None, material: MaterialLike, model: LifeModel) -> Array:
+    """Of measured loops, with no run-out. A specimen is no part, so no premise of a run is checked."""
+    plan = single_loop_plan(model, "none" if strain is None else "solver", np.inf, stress.shape[1])
+    loaded = fit_for(load_material(material, own=model.quantities), plan)
+    follows_field(loaded, plan, field_exists=False)
+    return _chunk(plan, loaded, stress, strain, None).assess(model.name).life
+
+
+def _chunk(plan: Plan, material: Material, *fields: Array | None) -> Chunk:
     stress, strain, temperature = (None if values is None else floats(values) for values in fields)
     assert stress is not None
-    chunk = Chunk(plan, [BlockLoad(History(stress, strain, temperature))], material)
-    [(name, model)] = plan.models.items()
-    return chunk.assess(name).life, int((outside_table(chunk, model) & chunk.valid).sum())
+    return Chunk(plan, [BlockLoad(History(stress, strain, temperature))], material)
+
+
+def _fields(plan: Plan, material: Material, *arrays: Array | None) -> Fields:
+    """As many of a run's fields as the checks of premises need."""
+    chunk, [name] = _chunk(plan, material, *arrays), plan.models
+    fields, assessment = shared_fields(chunk), chunk.assess(name)
+    own = {
+        "life": assessment.life,
+        "status": node_status(assessment, fields["peak_stress"]),
+        DROPPED: assessment.dropped,
+    }
+    return fields | {field_name(quantity, name): values for quantity, values in own.items()}
+
+
+def _as_solution(stress: Array, strain: Array | None, heat: Array | None) -> Solution:
+    """Each instant is a state, and each node is numbered by its row."""
+    heat = None if heat is None else np.broadcast_to(heat, stress.shape[:2]).T
+    strain = None if strain is None else strain.transpose(1, 0, 2)
+    return Solution(Mesh(np.arange(len(stress))), stress.transpose(1, 0, 2), strain, heat, temperature_unit="C")
+
+
+def _notes(plan: Plan, solution: Solution, material: Material, heated: bool, fields: Fields) -> list[Note]:
+    nodes, states = np.arange(solution.mesh.node_count), np.arange(solution.state_count)
+    loads = Loads(solution.stress, solution.strain, solution.temperature if heated else None, states, nodes)
+    group, [model] = Group(material, nodes), plan.models.values()
+    if solution.strain is not None and material.has(*ELASTIC):
+        plan = replace(plan, solved_plastically=shows_plastic_strain(samples_of(solution, loads, group)[0]))
+    notes = examine(Evidence(plan, solution, loads, [group], fields, "the arrays"))
+    if model.depth:
+        message = (
+            f"Arrays have no mesh to average in, so {model.name} used the surface value. Pass depth=0, or run a job."
+        )
+        notes.append(Note(message, code="line_leaves_part"))
+    return notes + record_of(group, plan, fields.get("temperature"))[1]
 
 
 def evaluate(
     stress: ArrayLike,
     strain: ArrayLike | None = None,
     *,
-    material: str | Mapping[str, Any] | Material,
+    material: MaterialLike,
     model: str | LifeModel,
     plasticity: str,
-    runout: float = 1e7,
+    runout: float | None = None,
     temperature: ArrayLike | None = None,
     **options: Any,
 ) -> Array:
@@ -84,6 +133,7 @@ def evaluate(
     `material` is a built-in's name, a file, a mapping like a job's [material] table, or a `Material`.
     `model`, `plasticity` and `runout` are as in a job, and `options` are the model's own.
     `temperature` (°C) is one number, one for each node, or (nodes, instants).
+    What a job would warn of is raised as a `FepostWarning`, which names nodes by their row.
 
     >>> import fepost
     >>> loop = [[0, 0, 0, 0, 0, 0], [1000, 0, 0, 0, 0, 0]]
@@ -91,7 +141,7 @@ def evaluate(
     array([16736.])
     """
     stress = _tensors(stress, "stress")
-    if _numbers(runout, "runout").ndim or not runout >= 1:
+    if runout is not None and (_numbers(runout, "runout").ndim or not runout >= 1):
         raise InputError(f"runout must be at least 1 cycle, or inf, not {runout}.")
     if isinstance(model, LifeModel) and options:
         raise InputError("Give the options to the model when you make it, or give the model by name.")
@@ -110,22 +160,17 @@ def evaluate(
     heat = None if temperature is None else _temperatures(temperature, stress.shape)
     if heat is not None:
         loaded, heat = (loaded.at(None), heat) if heat.ndim else (loaded.at(float(heat)), None)
-    heat = heat if follows_field(loaded, plan, heat is not None) else None
+    heated = follows_field(loaded, plan, heat is not None)
+    if not len(stress):
+        return np.empty(0)
 
     resources = Resources()
     size = chunk_size(plan, 0, resources)
-    starts = range(0, len(stress), size)
-    tasks = ((loaded, *(None if a is None else a[i : i + size] for a in (stress, solved, heat))) for i in starts)
-    parts = list(Executor(min(resources.workers, max(1, len(starts)))).map(_lives, plan, tasks))
-    if outside := sum(count for _, count in parts):
-        message = f"{outside} nodes are outside the temperatures of {loaded.name}'s table; its nearest row was used."
-        warnings.warn(message, FepostWarning, stacklevel=2)
-    if life_model.depth:
-        message = f"Arrays have no mesh to average in, so {life_model.name} used the surface value, as with depth=0."
-        warnings.warn(message, FepostWarning, stacklevel=2)
-    if uses_estimates(plan, life_model, loaded):
-        warnings.warn(f"The constants of {loaded.name} are estimates.", FepostWarning, stacklevel=2)
-    lives = np.concatenate([np.empty(0), *(life for life, _ in parts)])
-    if broken := int((lives <= SHORTEST_LIFE).sum()):
-        warnings.warn(f"{broken} nodes fail at once. Check that the stress is in MPa.", FepostWarning, stacklevel=2)
-    return lives
+    starts, arrays = range(0, len(stress), size), (stress, solved, heat if heated else None)
+    tasks = ((loaded, *(None if a is None else a[i : i + size] for a in arrays)) for i in starts)
+    parts = list(Executor(min(resources.workers, len(starts))).map(_fields, plan, tasks))
+    fields = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    for note in _notes(plan, _as_solution(stress, solved, heat), loaded, heated, fields):
+        if note.warning:
+            warnings.warn(FepostWarning(f"{with_count(asdict(note))} [{note.code}]", code=note.code), stacklevel=2)
+    return fields[field_name("life", life_model.name)]

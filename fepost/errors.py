@@ -9,7 +9,11 @@ class InputError(ValueError):
 
 
 class FepostWarning(UserWarning):
-    """A warning about a result or a plugin, where there is no summary to record it in. Its argument is the message."""
+    """A warning that has no summary to go in: its `message`, and for one about a life its `code`."""
+
+    def __init__(self, *message: object, code: str = "") -> None:
+        super().__init__(*message)
+        self.code = code
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

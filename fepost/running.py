@@ -18,11 +18,14 @@ from fepost.execution.chunks import Runner
 from fepost.execution.executors import open_executor
 from fepost.job import load_job
 from fepost.job.file import JobLike
+from fepost.premises.evidence import Evidence
+from fepost.premises.examination import examine
+from fepost.preparation.neighbourhoods import Neighbourhoods
 from fepost.preparation.study import Study, prepare
 from fepost.report.notebook import ViewableResult
 from fepost.results.folder import check_folder, publishing
 from fepost.results.hotspot_table import write_hot_spots
-from fepost.results.hotspots import Neighbourhoods, find_hot_spots
+from fepost.results.hotspots import find_hot_spots
 from fepost.results.result import Result
 from fepost.results.stored import read_result, write_fields, write_summary
 from fepost.results.summary import summarise
@@ -64,12 +67,26 @@ def open_runner(study: Study, folder: Path | None, resources: Resources, progres
 def compute(study: Study, runner: Runner) -> ViewableResult:
     plan, mesh = study.plan, study.solution.mesh
     fields = evaluate_study(study, runner)
+    with runner.progress.step("Checking what the methods assume"):
+        evidence = Evidence(
+            plan,
+            study.solution,
+            study.loads,
+            study.groups,
+            fields,
+            study.path.name,
+            study.passed_over,
+            study.sections,
+            runner.resources,
+        )
+        found = examine(evidence)
+        fields = {name: values for name, values in fields.items() if not name.startswith("_")}
     with runner.progress.step("Finding hot spots"):
         near, blocks, most = Neighbourhoods(mesh), [block.name for block in plan.blocks], study.job.output.hot_spots
         spots = [
             spot for model in plan.models for spot in find_hot_spots(near, fields, model, blocks, plan.hours, most)
         ]
-    return ViewableResult(mesh, fields, spots, summarise(study, fields, spots))
+    return ViewableResult(mesh, fields, spots, summarise(study, fields, spots, found))
 
 
 def save(study: Study, result: Result, folder: Path, progress: Progress) -> None:

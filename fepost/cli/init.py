@@ -132,18 +132,31 @@ def _source_table(
 
 
 def _material_table(solution: "Solution | None") -> Iterator[str]:
+    import numpy as np
+
     from fepost.material.files import builtin_names
+    from fepost.premises.solved_temperature import default_in
 
     yield from ("", "[material]")
     yield _setting("name", None, f'{", ".join(builtin_names())}; or, in its place, file = "alloy.toml"')
-    if solution and solution.temperature is not None:
+    heat = None if solution is None or solution.temperature is None else np.asarray(solution.temperature[-1])
+    if heat is not None and (default := default_in(heat)) is not None:
+        yield from _remark(
+            f"The file is at {default:g}° everywhere, which a solver writes when it is given no temperature."
+        )
+        yield _setting("temperature", None, "how hot is the part? °C, as a number without quotes")
+    elif heat is not None:
         yield _setting("# temperature", 650, "°C; without it, the file's temperature field is used")
     else:
         yield _setting("temperature", None, "°C, as a number without quotes")
 
 
 def _analysis_table(solution: "Solution | None") -> Iterator[str]:
-    yield from ("", "[analysis]", _setting("models", ["swt", "fatemi-socie"], "`fepost plugins` lists the others"))
+    yield from (
+        "",
+        "[analysis]",
+        _setting("models", ["swt", "mecp"], "these need no torsion tests; `fepost plugins` lists the others"),
+    )
     if solution and solution.mesh.sets:
         sets = ", ".join(list(solution.mesh.sets)[:_MOST_LISTED])
         yield _setting("# nodes", "all", f"or one of the file's sets: {sets}")
@@ -164,5 +177,5 @@ def _duty_tables(solution: "Solution | None") -> Iterator[str]:
         if solution.state_count > _MOST_LISTED:
             yield f"#   and so on, up to {solution.state_count}"
     yield from ("[[duty.blocks]]", _setting("name", "main cycle"))
-    yield _setting("states", [BLANK], 'a closed loop, such as [0, 1] for unloaded to state 1 and back; or "all"')
+    yield _setting("states", [0, BLANK], 'one whole flight from rest: [0, 1] for state 1, [0, "all"] for every state')
     yield _setting("count", None, "how often the loop occurs in one pass, as a number without quotes")

@@ -31,6 +31,12 @@ def show_verdict(result: Result) -> None:
     say(f"{verdict.headline}{verdict.place}.", "bold")
     for label, figure in verdict.figures.items():
         say(f"{label}: {figure}.")
+    for heading, doubts, style in (
+        ("The true life may be much shorter:", verdict.doubts, "red"),
+        ("Doubts that the job accepts:", verdict.accepted, None),
+    ):
+        for line in [heading, *(f"  - {doubt}" for doubt in doubts)] if doubts else ():
+            say(line, style)
 
 
 def show_outcome(result: Result) -> None:

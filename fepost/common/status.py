@@ -30,21 +30,31 @@ MEANINGS = {
     Status.FAILS_AT_ONCE: "A cycle fails within one reversal; its life is set to 0.5.",
     Status.INTERPOLATED: "The input was interpolated from neighbouring nodes.",
     Status.TEMPERATURE_OUTSIDE: "The temperature is outside the material's table; the nearest row was used.",
-    Status.ABOVE_YIELD: 'An uncorrected linear stress exceeds yield; consider plasticity = "neuber".',
+    Status.ABOVE_YIELD: "An uncorrected linear stress exceeds yield.",
     Status.NON_PROPORTIONAL: "The node yields under non-proportional loading, where the notch correction is rough.",
     Status.OUTSIDE_MODEL: "A cycle lies outside the range that the model or its curve covers.",
     Status.ESTIMATED_CONSTANTS: "The life rests on constants estimated from a tensile test.",
     Status.COUPLING_GUARD: "The vibration coupling term was capped, faded or denied credit.",
     Status.LINE_LEAVES_PART: "The averaging line leaves the part or its material; only the length inside was used.",
     Status.MESH_TOO_COARSE: "The mesh is too coarse to resolve the averaging line.",
-    Status.ACCUMULATION_GUARD: (
-        "The accumulation rule met levels outside its range, or an order that misleads it; "
-        'compare with Miner\'s life, and prefer repeat = "iterate".'
-    ),
-    Status.OTHER_PLANE_WORSE: (
-        "The plane of greatest tension takes over twice the damage of the model's own plane; "
-        'check these nodes with plane = "max-damage".'
-    ),
+    Status.ACCUMULATION_GUARD: "The accumulation rule met levels outside its range, or an order that misleads it.",
+    Status.OTHER_PLANE_WORSE: "Another plane takes much more damage than the one that was counted.",
+}
+
+CURES = {
+    Status.INVALID_INPUT: "Export the results again with these nodes, or leave them out with analysis.exclude.",
+    Status.UNDEFINED: "Follow one with `fepost explain`, or choose another model.",
+    Status.FAILS_AT_ONCE: "Such nodes fail at once: check the loads, and that the stress is in MPa.",
+    Status.TEMPERATURE_OUTSIDE: "Give the material constants for that temperature.",
+    Status.ABOVE_YIELD: 'Consider plasticity = "neuber".',
+    Status.NON_PROPORTIONAL: 'Solve the cycle elastic-plastically, and use plasticity = "solver".',
+    Status.OUTSIDE_MODEL: "Compare with another model, or extend the curve.",
+    Status.ESTIMATED_CONSTANTS: "Such estimates can be wrong by a factor of 10 in life: fit constants to tests.",
+    Status.COUPLING_GUARD: 'Compare with coupling = "miner".',
+    Status.LINE_LEAVES_PART: "Compare with a smaller depth.",
+    Status.MESH_TOO_COARSE: "Refine the mesh there.",
+    Status.ACCUMULATION_GUARD: 'Compare with Miner\'s life, and prefer repeat = "iterate".',
+    Status.OTHER_PLANE_WORSE: 'Check with plane = "max-damage".',
 }
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,40 +13,57 @@ from fepost.counting.search import search_planes
 from fepost.counting.tracks import Cones, Tracks
 from fepost.material import Material
 from fepost.mechanics.sums import best_of_each, sum_damage
+from fepost.mechanics.tensor_arrays import per_row
 from fepost.solution import Array
 
 # Gives each track of a table a score; the highest wins.
 Score = Callable[[Cycles], Array]
 
-BATCH = 2**18  # instants counted at a time, over all the tracks of a search
+BATCH = 2**17  # instants counted at a time, over all the tracks of a search
 
 _CONE_STEPS = 36
 _CONE_HALVINGS = 8
 
 
+class Sums(NamedTuple):
+    """For each track"""
+
+    within: Array
+    """Miner's sum of the cycles up to the run-out"""
+    beyond: Array
+    shortest: Array
+    """The shortest life of a cycle"""
+
+
 @dataclass(frozen=True)
 class Choice:
-    """One plane for each of some nodes, as `tracks`; with their `damage` and `shortest` life where known."""
+    """One plane for each of some nodes, as `tracks`; with their `sums` where choosing the plane already gave them."""
 
     tracks: Tracks
-    damage: Array | None = None
-    """Miner's sum on each plane and its shortest life, where choosing the plane already gave them."""
-    shortest: Array | None = None
+    sums: Sums | None = None
 
     def take(self, rows: Array) -> "Choice":
-        if self.damage is None or self.shortest is None:
-            return Choice(self.tracks.take(rows))
-        return Choice(self.tracks.take(rows), self.damage[rows], self.shortest[rows])
+        return Choice(self.tracks.take(rows), self.sums and Sums(*(values[rows] for values in self.sums)))
 
 
 class Planes:
     """Finds critical planes in one `history` of a `material`, for a model's `life` function and a `runout`.
 
-    The core makes it, and hands it to `LifeModel.choose`.
+    The core makes it, and hands it to `LifeModel.choose`. With `small_cycles`, those beyond the run-out count too.
     """
 
-    def __init__(self, history: History, material: Material, life: Callable[[Cycles], Array], runout: float) -> None:
-        self.history, self.material, self.life, self.runout = history, material, life, runout
+    def __init__(
+        self,
+        history: History,
+        material: Material,
+        life: Callable[[Cycles], Array],
+        runout: float | Array,
+        small_cycles: bool = False,
+    ) -> None:
+        self.history, self.material, self.life = history, material, life
+        self.runout, self.small_cycles = per_row(runout, history.node_count), small_cycles
+        self.damaged = np.zeros(history.node_count, bool)
+        """Where any plane tried so far has a cycle within the run-out"""
         # A search counts many tables. Where their constants can't differ, they are looked up once.
         uniform = history.temperature is None and not material.varies_by_node
         self._constants = history.constants(material) if uniform else None
@@ -56,9 +74,20 @@ class Planes:
             cycles.constants = self._constants
         return cycles
 
+    def sums(self, cycles: Cycles, life: Array | None = None) -> Sums:
+        nodes = cycles.tracks.node
+        sums = Sums(*sum_damage(self.life(cycles) if life is None else life, cycles.offsets, nodes, self.runout))
+        if self.small_cycles:
+            self.damaged[nodes[sums.within > 0]] = True
+        return sums
+
+    def ranked(self, sums: Sums) -> Array:
+        """Where cycles beyond the run-out do not count, they still break ties, which keeps a score from going flat."""
+        return sums.within + (1.0 if self.small_cycles else 1e-6) * sums.beyond
+
     def damage(self, cycles: Cycles) -> Array:
-        """The usual score: Miner's sum, with cycles beyond the run-out as a tie-break that keeps it from going flat."""
-        return _ranked(sum_damage(self.life(cycles), cycles.offsets, self.runout))
+        """The usual score: Miner's sum."""
+        return self.ranked(self.sums(cycles))
 
     def scores(self, tracks: Tracks, score: Score) -> Array:
         """Score any number of tracks in bounded memory."""
@@ -80,9 +109,9 @@ class Planes:
             tracks = tracks.joined(tables[1].tracks)
         if score is not None:
             return Choice(tracks.take(self._best(tracks, np.concatenate([score(table) for table in tables]))))
-        sums = [sum_damage(self.life(table), table.offsets, self.runout) for table in tables]
-        damage, unlimited, shortest = sums[0] if cones is None else (np.concatenate(s) for s in zip(*sums, strict=True))
-        return Choice(tracks, damage, shortest).take(self._best(tracks, _ranked((damage, unlimited))))
+        parts = [self.sums(table) for table in tables]
+        sums = parts[0] if cones is None else Sums(*(np.concatenate(part) for part in zip(*parts, strict=True)))
+        return Choice(tracks, sums).take(self._best(tracks, self.ranked(sums)))
 
     def search(self, signal: str, score: Score | None = None) -> Choice:
         """Of all planes and directions, the one with the highest score, or most damage."""
@@ -115,7 +144,3 @@ class Planes:
                 better = rated[:, side] > best
                 angles, best = np.where(better, trials[:, side], angles), np.where(better, rated[:, side], best)
         return cones.at(angles)
-
-
-def _ranked(sums: tuple[Array, ...]) -> Array:
-    return sums[0] + 1e-6 * sums[1]

@@ -188,8 +188,8 @@ class MisesCycles(Cycles):
     def mean_stress(self) -> Array:
         mean = (self.turning_stress[:, 0] + self.turning_stress[:, 1]) / 2
         size = von_mises(mean)
-        # In pure shear the trace is rounding error, and must not decide the sign.
-        return np.where(mean[:, :3].sum(axis=1) < -1e-6 * size, -size, size)
+        # Tension and pure shear count in full, and plain compression against. Between them there is no jump.
+        return np.clip(size + 2 * mean[:, :3].sum(axis=1), -size, size)
 
     @cached_property
     def max_stress(self) -> Array:

@@ -56,7 +56,7 @@ _ROUGH = {
 
 
 @dataclass
-class _Search:
+class Search:
     history: History
     signal: str
     scores: Callable[[Tracks], Array]
@@ -82,17 +82,16 @@ class _Search:
         tensors = orientations.opening_tensors(history.stress, signal, widest.node, widest.weight, _BLENDS)
         return _side_by_side(len(widest), 6, poses, principal_axes(tensors)[1][:, :2])
 
-    def best_poses(self, widest: Tracks, effort: Effort) -> Array:
-        poses = self.coarse(widest, effort.rings)
-        scores = self.rate(widest.node, poses)
+    def climb(self, start_nodes: Array, poses: Array, scores: Array, rounds: tuple[Round, ...]) -> Array:
+        """Each node's best pose, from the same number of `poses` for each and their (nodes, poses) `scores`."""
         # Heights are scores above a floor, so that a share of the best means something whatever the score's sign.
         floor = np.where(np.isfinite(scores), scores, np.inf).min(axis=1, keepdims=True)
         floor = np.where(np.isfinite(floor), floor - 0.01 * np.abs(floor), 0.0)
-        owners, heights = np.repeat(np.arange(len(widest)), scores.shape[1]), (scores - floor).ravel()
-        for number, (step, most, share) in enumerate(effort.rounds):
+        owners, heights = np.repeat(np.arange(len(start_nodes)), scores.shape[1]), (scores - floor).ravel()
+        for number, (step, most, share) in enumerate(rounds):
             rows = orientations.leaders(owners, poses, heights, most, share, _APART * np.radians(step), self.shear)
             owners, poses, heights = owners[rows], poses.take(rows, axis=0), heights[rows]
-            nodes, pattern = widest.node[owners], ring(step, self.shear, number % 2 == 1)
+            nodes, pattern = start_nodes[owners], ring(step, self.shear, number % 2 == 1)
             around = orientations.spread(poses, pattern.poses)
             around_heights = self.rate(nodes, around) - floor[owners]
             moves = orientations.summits(heights, around_heights, pattern.fit, _REACH) * pattern.scale
@@ -113,7 +112,7 @@ def search_planes(history: History, widest: Tracks, scores: Callable[[Tracks], A
     """For each node of `widest`, the track of the highest score, which is at least that of the one given."""
     if widest.signal == "von-mises":  # has no plane
         return widest
-    search = _Search(history, widest.signal, scores, widest.is_shear)
+    search = Search(history, widest.signal, scores, widest.is_shear)
     smooth = is_proportional(history.stress, widest.node) & is_proportional(history.tensors("strain"), widest.node)
     best = np.empty((len(widest), 6))
     for efforts, rows in ((_SMOOTH, np.flatnonzero(smooth)), (_ROUGH, np.flatnonzero(~smooth))):
@@ -121,5 +120,6 @@ def search_planes(history: History, widest: Tracks, scores: Callable[[Tracks], A
         size = max(1, _POSES_AT_A_TIME // len(globe(effort.rings, search.shear)))
         for start in range(0, len(rows), size):
             batch = rows[start : start + size]
-            best[batch] = search.best_poses(widest.take(batch), effort)
+            nodes, poses = widest.node[batch], search.coarse(widest.take(batch), effort.rings)
+            best[batch] = search.climb(nodes, poses, search.rate(nodes, poses), effort.rounds)
     return search.tracks(widest.node, best)

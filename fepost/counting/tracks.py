@@ -48,9 +48,10 @@ class Tracks:
         node, normal, weight = (values.take(rows, axis=0) for values in (self.node, self.normal, self.weight))
         return replace(self, node=node, normal=normal, weight=weight)
 
-    def joined(self, other: "Tracks") -> "Tracks":
+    def joined(self, *others: "Tracks") -> "Tracks":
         node, normal, weight = (
-            np.concatenate([getattr(self, n), getattr(other, n)]) for n in ("node", "normal", "weight")
+            np.concatenate([getattr(tracks, name) for tracks in (self, *others)])
+            for name in ("node", "normal", "weight")
         )
         return replace(self, node=node, normal=normal, weight=weight)
 

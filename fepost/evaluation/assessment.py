@@ -1,160 +1,156 @@
-"""The life of a chunk of nodes: correct for plasticity, count, sum each block's damage, accumulate."""
+"""The life of a chunk of nodes: its passes in their order, accumulated."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cached_property
-from operator import itemgetter
 
 import numpy as np
 
-from fepost.counting.history import History
-from fepost.counting.line import Line
-from fepost.evaluation.damage import LoopDamage
+from fepost.evaluation.loading import Loading
 from fepost.evaluation.loads import BlockLoad, without_invalid
-from fepost.evaluation.plan import Block, Plan
-from fepost.evaluation.screening import mark_harmless
-from fepost.evaluation.vibration import CombinedDamage, VibratingBlock, add_vibration
+from fepost.evaluation.passes import Passes, Share
+from fepost.evaluation.plan import Plan
+from fepost.evaluation.runs import Runs, Variation
 from fepost.interfaces.accumulation import Accumulated, Duty
 from fepost.interfaces.life import LifeModel
-from fepost.interfaces.plasticity import with_elastic_strain
 from fepost.material import Material
 from fepost.solution import Array
 
 
-@dataclass(frozen=True)
-class Variation:
-    """What differs from node to node where each node stands for one sample of a reliability run."""
-
-    counts: Array | None = None
-    """(nodes, planned blocks)"""
-    options: Mapping[str, Mapping[str, Array]] = field(default_factory=dict)
-    """By model, then by option"""
+def _duty(shares: list[Share]) -> Duty:
+    counts = np.stack([share.count for share in shares], axis=1)
+    damage = counts * np.stack([share.damage.damage for share in shares], axis=1)
+    return Duty(counts, damage, lambda: [share.damage.levels() for share in shares])
 
 
-class Loading:
-    """A sequence of blocks at a chunk of nodes, as solved and as the models see it."""
+def _total(shares: list[Share], part: str) -> Array:
+    return np.sum([share.count * getattr(share.damage, part) for share in shares], axis=0)
 
-    def __init__(self, plan: Plan, blocks: list[Block], loads: list[BlockLoad], material: Material) -> None:
-        self.plan, self.blocks, self.material = plan, blocks, material
-        self.vibrating: dict[int, VibratingBlock] = {}
-        self.solved: list[History] = []
-        """Each block's loop, followed by its vibration cycle if it has one"""
-        self.first_loop: list[int] = []
-        for b, (block, load) in enumerate(zip(blocks, loads, strict=True)):
-            self.first_loop.append(len(self.solved))
-            if block.vibration and load.vibration is not None:
-                self.vibrating[b] = add_vibration(load.history, load.vibration, block.vibration, material)
-                self.solved += [self.vibrating[b].low, self.vibrating[b].high]
-            else:
-                self.solved.append(load.history)
-        self.below = {depth: self._along_line(loads, depth) for depth in loads[0].lines}
 
-    def _along_line(self, loads: list[BlockLoad], depth: float) -> "Line[Loading]":
-        def at(points: tuple[BlockLoad, ...]) -> Loading:
-            # So short a line is as hot as its node.
-            heated = [
-                replace(point, history=replace(point.history, temperature=load.history.temperature))
-                for point, load in zip(points, loads, strict=True)
-            ]
-            return Loading(self.plan, self.blocks, heated, self.material)
+class Course:
+    """A first pass and the later ones, after whatever service has been flown."""
 
-        stations = zip(*(load.lines[depth].points for load in loads), strict=True)
-        return Line([at(points) for points in stations], loads[0].lines[depth].weights)
+    def __init__(self, runs: Runs, in_service: bool, sure_only: bool = False) -> None:
+        passes, self.plan, self._runs = Passes(runs, in_service, sure_only), runs.plan, runs
+        self.service = passes.service() if in_service else []
+        self.later = passes.later()
+        self.first = passes.first() if runs.remembers else self.later
+        self.damaged = passes.damaged
+        """Where small cycles count"""
 
-    def _with_lines(self, loops: list[History], of_point: Callable[["Loading"], list[History]]) -> list[History]:
-        lines = {depth: line.map(of_point) for depth, line in self.below.items()}
-        for number, loop in enumerate(loops if lines else []):
-            loops[number] = replace(loop, lines={depth: line.map(itemgetter(number)) for depth, line in lines.items()})
-        return loops
+    def miner(self, shares: list[Share]) -> Array:
+        return np.where(self.damaged, _total(shares, "whole"), _total(shares, "damage"))
 
-    @cached_property
-    def corrected(self) -> tuple[list[History], Array | None]:
-        # A block that never happens must leave no residual stress in the others.
-        idle = [
-            self.blocks[b].count == 0 for b, _ in enumerate(self.blocks) for _ in range(2 if b in self.vibrating else 1)
-        ]
-        happening = [loop for loop, skip in zip(self.solved, idle, strict=True) if not skip]
-        loops, status = self.plan.plasticity.apply(happening, self.material) if happening else ([], None)
-        for number in np.flatnonzero(idle):
-            loops.insert(number, self.plan.plasticity.apply([self.solved[number]], self.material)[0][0])
-        return self._with_lines(loops, lambda point: point.corrected[0]), status
+    def _left(self, shares: list[Share], spent: list[Share]) -> Accumulated:
+        """Small cycles set no level in a load-order rule: they use up, beside it, their share of the life."""
+        rule, repeat, duty = self.plan.accumulation, self.plan.repeat, _duty(shares)
+        found = rule.accumulate(duty, repeat, _duty(spent) if spent else None)
+        small, small_spent = (self.damaged * _total(each, "counted_small") if each else 0.0 for each in (shares, spent))
+        if not np.any(small + small_spent):
+            return found
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            whole, unspent = found.life, np.ones(len(found.life))
+            if spent:
+                whole = rule.accumulate(duty, repeat).life
+                unspent = np.where(
+                    np.isinf(whole), 1 - rule.accumulate(_duty(spent), repeat).damage, found.life / whole
+                )
+            life = np.where(unspent > small_spent, (unspent - small_spent) / (1 / whole + small), 0.0)
+        life = np.where((small + small_spent > 0) & ~np.isnan(found.life), life, found.life)
+        return Accumulated(life, found.damage + small, found.guarded)
+
+    def _flown(self) -> Accumulated:
+        service, first, later = self.service, self.first, self.later
+        found = self._left(first, service)
+        differs = first is not later and (self.miner(first) != self.miner(later)) & (found.life > 1)
+        if not np.any(differs):
+            return found
+        rest = self._left(later, service + first)
+        guarded = (
+            None if rest.guarded is None or found.guarded is None else np.where(differs, rest.guarded, found.guarded)
+        )
+        return Accumulated(np.where(differs, 1 + rest.life, found.life), found.damage, guarded)
 
     @cached_property
-    def linear(self) -> list[History]:
-        loops = [with_elastic_strain(loop, self.material) for loop in self.solved]
-        return self._with_lines(loops, lambda point: point.linear)
+    def accumulated(self) -> Accumulated:
+        found = self._flown()
+        if self.plan.accumulation.linear or not any(0 < block.count < 1 for block in self.plan.all_blocks):
+            return found
+        # Under a load-order rule a mild level can lengthen the life, which one that may never come must not do.
+        sure = Course(self._runs, bool(self.service), sure_only=True)
+        return found._replace(life=np.minimum(found.life, sure._flown().life))
 
-    def loops(self, model: LifeModel) -> list[History]:
-        return self.linear if model.linear_elastic else self.corrected[0]
+    @cached_property
+    def miner_life(self) -> Array:
+        """Of a new part"""
+        first, later = self.miner(self.first), self.miner(self.later)
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            return np.where((first >= 1) | (first == later), 1 / first, 1 + (1 - first) / later)
 
-    def damage(self, model: LifeModel, variation: Variation, screened: bool) -> list[LoopDamage | CombinedDamage]:
-        """Of one run through each block. If `screened`, no cycles are counted where none could do damage."""
-
-        def of_loop(model: LifeModel, loop: int, runout: float) -> LoopDamage:
-            options = variation.options.get(model.name, {})
-            return LoopDamage(self.loops(model)[loop], model, self.material, runout, options)
-
-        damages: list[LoopDamage | CombinedDamage] = []
-        for b, (block, first) in enumerate(zip(self.blocks, self.first_loop, strict=True)):
-            if block.vibration and b in self.vibrating:
-                low = of_loop(model, first, self.plan.runout)
-                high = of_loop(block.vibration.model or model, first + 1, block.vibration.runout)
-                damages.append(CombinedDamage(self.vibrating[b], block.vibration, low, high))
-            else:
-                if screened and not variation.options:
-                    mark_harmless(self.loops(model)[first], self.plan, model, self.material)
-                damages.append(of_loop(model, first, self.plan.runout))
-        return damages
-
-
-def _duty(blocks: list[Block], damages: list[LoopDamage | CombinedDamage], counts: Array | None = None) -> Duty:
-    each = np.stack([damage.damage for damage in damages], axis=1)
-    counts = np.broadcast_to([float(block.count) for block in blocks] if counts is None else counts, each.shape)
-    return Duty(counts, each * counts, lambda: [damage.levels() for damage in damages])
+    @cached_property
+    def mean_pass(self) -> list[Share]:
+        """The first pass and the later ones, each by its part in the life. Its Miner's sum is 1/`miner_life`."""
+        if self.first is self.later:
+            return self.later
+        early = 1 / np.maximum(np.nan_to_num(self.miner_life, nan=1.0, posinf=np.inf), 1.0)
+        merged: dict[int, Share] = {}
+        for shares, weight in ((self.later, 1 - early), (self.first, early)):
+            for share in shares:
+                count = weight * share.count + (merged[id(share.damage)].count if id(share.damage) in merged else 0.0)
+                merged[id(share.damage)] = replace(share, count=count)
+        return sorted(merged.values(), key=lambda share: (len(share.blocks), share.blocks))
 
 
 class Assessment:
     """One model's verdict on a chunk of nodes. What is not needed for the life is computed when asked for."""
 
     def __init__(self, chunk: "Chunk", model: LifeModel) -> None:
-        self.chunk, self.model, plan = chunk, model, chunk.plan
-        self.blocks = chunk.planned.damage(model, chunk.variation, chunk.screened)
-        self.duty = _duty(plan.blocks, self.blocks, chunk.variation.counts)
-
-    @cached_property
-    def accumulated(self) -> Accumulated:
-        return self.chunk.plan.accumulation.accumulate(self.duty, self.chunk.plan.repeat)
+        self.chunk, self.model = chunk, model
+        self.runs = Runs(chunk.loading, model, chunk.variation, chunk.screened)
+        self.new = Course(self.runs, in_service=False)
 
     @cached_property
     def evaluated(self) -> Array:
-        return self.chunk.valid & ~np.isnan(self.duty.damage.sum(axis=1) + self.accumulated.life)
+        return self.chunk.valid & ~np.isnan(self.new.miner_life + self.new.accumulated.life)
 
     @cached_property
     def life(self) -> Array:
         """In passes; `inf` for no damage, NaN where not evaluated."""
-        return np.where(self.evaluated, self.accumulated.life, np.nan)
+        return np.where(self.evaluated, self.new.accumulated.life, np.nan)
 
     @cached_property
-    def flown_blocks(self) -> list[LoopDamage | CombinedDamage]:
-        chunk = self.chunk
-        return chunk.flown.damage(self.model, chunk.variation, chunk.screened) if chunk.flown else []
-
-    @cached_property
-    def after_service(self) -> Accumulated | None:
+    def used(self) -> Course | None:
         """Where the service has blocks of its own."""
-        if not self.flown_blocks:
-            return None
-        plan = self.chunk.plan
-        flown = _duty(plan.flown_blocks, self.flown_blocks)
-        left = plan.accumulation.accumulate(self.duty, plan.repeat, flown)
-        return left._replace(life=np.where(self.evaluated & ~np.isnan(flown.damage.sum(axis=1)), left.life, np.nan))
+        return Course(self.runs, in_service=True) if self.chunk.plan.flown_blocks else None
 
     def remaining(self) -> Array | None:
         """Passes left after the service flown."""
         plan = self.chunk.plan
         if plan.flown_passes is not None:
             return np.maximum(self.life - plan.flown_passes, 0.0)
-        return None if self.after_service is None else self.after_service.life
+        if self.used is None:
+            return None
+        return np.where(
+            self.evaluated & ~np.isnan(self.used.miner(self.used.service)), self.used.accumulated.life, np.nan
+        )
+
+    @cached_property
+    def block_damage(self) -> Array:
+        """(nodes, blocks): Miner's sum in the mean pass. Cycles between blocks go to where the largest turns."""
+        damage, nodes = np.zeros((len(self.life), len(self.chunk.plan.blocks))), np.arange(len(self.life))
+        for share in self.new.mean_pass:
+            if len(share.blocks) == 1:
+                damage[:, share.blocks[0]] += self.new.miner([share])
+                continue
+            lengths = [self.chunk.loading.solved[b][0].instants for b in share.blocks]
+            for turns in np.repeat(share.blocks, lengths)[share.damage.low.largest_turns].T:
+                damage[nodes, turns] += self.new.miner([share]) / 2
+        return damage
+
+    @property
+    def dropped(self) -> Array:
+        """The most damage in a pass that the run-out may have left out."""
+        later = self.new.later
+        return _total(later, "small") + _total(later, "unseen") - self.new.damaged * _total(later, "counted_small")
 
 
 class Chunk:
@@ -171,9 +167,7 @@ class Chunk:
         self.screened = screened
         self.plan, self.material, self.variation = plan, material, variation or Variation()
         self.loads, self.valid = without_invalid(loads)
-        split = len(plan.blocks)
-        self.planned = Loading(plan, plan.blocks, self.loads[:split], material)
-        self.flown = Loading(plan, plan.flown_blocks, self.loads[split:], material) if plan.flown_blocks else None
+        self.loading = Loading(plan, self.loads, material)
 
     def assess(self, model: str) -> Assessment:
         return Assessment(self, self.plan.models[model])

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,11 +11,12 @@ from fepost.common.status import Status
 from fepost.counting.critical import Choice, Planes
 from fepost.counting.cycles import Cycles
 from fepost.counting.history import History
-from fepost.counting.tension import most_pulled
+from fepost.evaluation.plan import Runout
+from fepost.evaluation.plane_choice import Reach, with_rivals
 from fepost.interfaces.accumulation import Levels
 from fepost.interfaces.life import LifeModel
 from fepost.material import Material
-from fepost.mechanics.sums import SHORTEST_LIFE, sum_damage
+from fepost.mechanics.sums import SHORTEST_LIFE
 from fepost.mechanics.tensor_arrays import contracted, extreme_principal, per_row
 from fepost.solution import Array
 
@@ -23,48 +24,114 @@ NO_MODE, SHEAR_MODE, TENSILE_MODE = 0, 1, 2
 _MUCH = 2.0
 
 
-@dataclass
-class LoopDamage:
-    history: History
-    model: LifeModel
+@dataclass(frozen=True)
+class Conditions:
+    """What a loop's damage depends on, besides its history and the model."""
+
     material: Material
-    runout: float
+    runout: Runout
+    reach: Reach
     varied_options: Mapping[str, Array] = field(default_factory=dict)
     """Options of the model that have one value for each node, as in a reliability run"""
+    life_factor: Array | float = 1.0
+    """What such a run will multiply each node's life by, and so what decides if a cycle is within the run-out"""
+    bursts: Array | None = None
+    """The nodes whose section can't carry this loop's load at all"""
 
-    def __post_init__(self) -> None:
-        size = self.history.node_count
-        self.damage, self.shortest = np.zeros(size), np.full(size, np.inf)
-        self.choices: list[Choice] = self.model.choose(self._planes)
-        for number, choice in enumerate(self.choices):
-            damage, shortest = choice.damage, choice.shortest
-            if damage is None or shortest is None:
-                cycles, life = self.tables[number]
-                damage, _, shortest = sum_damage(life, cycles.offsets, self.runout)
-            self.damage[choice.tracks.node], self.shortest[choice.tracks.node] = damage, shortest
+
+class LoopDamage:
+    """The damage of one run through a loop."""
+
+    def __init__(self, history: History, model: LifeModel, conditions: Conditions) -> None:
+        self.history, self.model, self.conditions, self.material = history, model, conditions, conditions.material
+        size, planes = history.node_count, self._planes()
+        self.runout = planes.runout
+        self.choices = [self._summed(planes, choice) for choice in model.choose(planes)]
+        self.unseen: Array = history.shared.get("unseen", np.zeros(size)).copy()
+        """The most damage beyond the run-out that there can be where planes or cycles were passed over"""
+        if getattr(model.options, "plane", "auto") == "auto":
+            reach = conditions.reach if model.tilts else replace(conditions.reach, climbs=False)
+            self.choices = [with_rivals(planes, choice, reach, self.unseen) for choice in self.choices]
+        self.damage, self.small, self.shortest = np.zeros(size), np.zeros(size), np.full(size, np.inf)
+        """Of the cycles within the run-out, and of those beyond it; and the shortest life of a cycle"""
+        for choice in self.choices:
+            assert choice.sums
+            nodes = choice.tracks.node
+            self.damage[nodes], self.small[nodes], self.shortest[nodes] = choice.sums
+        self.damaged = planes.damaged | (self.damage > 0)
 
     @property
+    def low(self) -> "LoopDamage":
+        """The block's own loop, as in a block with vibration."""
+        return self
+
+    @property
+    def loops(self) -> list["LoopDamage"]:
+        return [self]
+
+    @property
+    def counted_small(self) -> Array:
+        """The part of `small` that a damaged node counts."""
+        return np.zeros_like(self.small) if self.conditions.runout.stated else self.small
+
+    @cached_property
+    def whole(self) -> Array:
+        """At a damaged node"""
+        return self.damage if self.conditions.runout.stated else self.damage + self.small
+
+    @property
+    def of_inner_cycles(self) -> Array:
+        """`whole`, without the largest cycle."""
+        largest = np.zeros(len(self.damage))
+        for cycles, life in self.tables:
+            rows = cycles.largest_rows[np.diff(cycles.offsets) > 0] if len(cycles) else np.empty(0, np.int64)
+            largest[cycles.node[rows]] = self.cycle_damage(cycles, life, small=True)[rows]
+        return self.whole - largest
+
+    @property
+    def largest_turns(self) -> Array:
+        """(nodes, 2): the instants at which each node's largest cycle turns."""
+        turns = np.zeros((len(self.damage), 2), np.int64)
+        for cycles, _ in self.tables:
+            turns[cycles.tracks.node] = cycles.largest.turning_points
+        return turns
+
     def _planes(self) -> Planes:
-        return Planes(self.history, self.material, self.life, self.runout)
+        given = self.conditions
+        runout = given.runout.of(self.model, self.material) / given.life_factor
+        return Planes(self.history, self.material, self.life, runout, small_cycles=not given.runout.stated)
+
+    def _summed(self, planes: Planes, choice: Choice) -> Choice:
+        return choice if choice.sums else Choice(choice.tracks, planes.sums(planes.cycles(choice.tracks)))
 
     def model_for(self, cycles: Cycles) -> LifeModel:
-        if not self.varied_options:
+        varied = self.conditions.varied_options
+        if not varied:
             return self.model
         model = copy.copy(self.model)
-        model.options = model.options.model_copy(update={k: v[cycles.node] for k, v in self.varied_options.items()})
+        model.options = model.options.model_copy(update={key: values[cycles.node] for key, values in varied.items()})
         return model
 
-    def life(self, cycles: Cycles) -> Array:
+    def model_life(self, cycles: Cycles) -> Array:
         """Each cycle's life as the model gives it, before the run-out and the floor of one reversal."""
         if not len(cycles):
             return np.empty(0)
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             return per_row(self.model_for(cycles).life(cycles, cycles.constants), len(cycles))
 
+    def life(self, cycles: Cycles) -> Array:
+        life, bursts = self.model_life(cycles), self.conditions.bursts
+        return life if bursts is None else np.where(bursts[cycles.node], 0.0, life)
+
+    def cycle_damage(self, cycles: Cycles, life: Array, small: bool = False) -> Array:
+        """Of each cycle within the run-out; with `small`, also of those that a damaged node counts."""
+        counts = (life <= self.runout[cycles.node]) | (small and not self.conditions.runout.stated)
+        return np.where(counts, 1 / np.maximum(life, SHORTEST_LIFE), 0.0)
+
     @cached_property
     def tables(self) -> list[tuple[Cycles, Array]]:
         """The cycles on the chosen planes and their lives; each node is in one table at most."""
-        return [(cycles, self.life(cycles)) for cycles in (self._planes.cycles(c.tracks) for c in self.choices)]
+        return [(cycles, self.life(cycles)) for cycles in (self._planes().cycles(c.tracks) for c in self.choices)]
 
     def status(self) -> Array:
         status = np.where(self.shortest < SHORTEST_LIFE, int(Status.FAILS_AT_ONCE), 0)
@@ -72,19 +139,21 @@ class LoopDamage:
             for cycles, life in self.tables:
                 outside = self.model_for(cycles).outside_range(cycles, cycles.constants) if len(cycles) else None
                 if outside is not None:
-                    status[cycles.node[outside & (life <= self.runout)]] |= int(Status.OUTSIDE_MODEL)
-        status[self._worse_in_tension()] |= int(Status.OTHER_PLANE_WORSE)
+                    status[cycles.node[outside & (self.cycle_damage(cycles, life) > 0)]] |= int(Status.OUTSIDE_MODEL)
+        if getattr(self.model.options, "plane", None) == "max-range":
+            status[self._worse_elsewhere()] |= int(Status.OTHER_PLANE_WORSE)
         return status
 
-    def _worse_in_tension(self) -> Array:
-        """The greatest range may lie in compression, where a model that reads the mean stress sees little harm."""
-        worse = np.zeros(self.history.node_count, bool)
-        if self.model.counted_signal().startswith("normal") and not self.model.has_modes:
-            for tracks in (most_pulled(self.history, choice.tracks) for choice in self.choices if len(choice.tracks)):
-                cycles = self._planes.cycles(tracks)
-                worse[tracks.node] = (
-                    sum_damage(self.life(cycles), cycles.offsets, self.runout)[0] > _MUCH * self.damage[tracks.node]
-                )
+    def _worse_elsewhere(self) -> Array:
+        planes, worse = self._planes(), np.zeros(self.history.node_count, bool)
+        for choice in self.choices:
+            rival = with_rivals(planes, choice, replace(self.conditions.reach, climbs=False), self.unseen)
+            assert rival.sums
+            nodes = rival.tracks.node
+            found = rival.sums.within + planes.small_cycles * rival.sums.beyond
+            worse[nodes] = (found > _MUCH * self.whole[nodes]) & (
+                found * self.conditions.reach.repeats > 1 / self.runout[nodes]
+            )
         return worse
 
     def planes_into(self, normal: Array, mode: Array, where: Array) -> None:
@@ -96,10 +165,10 @@ class LoopDamage:
             mode[nodes] = SHEAR_MODE if choice.tracks.is_shear else TENSILE_MODE
 
     def levels(self, of_largest: Array | None = None) -> Levels:
-        """The damaging cycles in order of time. `of_largest` is damage to add to each node's largest cycle."""
+        """The cycles within the run-out, in order of time. `of_largest` is damage to add to the largest."""
         parts = [(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0), np.empty(0), np.empty(0))]
         for cycles, life in self.tables:
-            damage = np.where(life <= self.runout, 1 / np.maximum(life, SHORTEST_LIFE), 0.0)
+            damage = self.cycle_damage(cycles, life)
             if of_largest is not None and len(cycles):
                 counted = np.diff(cycles.offsets) > 0
                 damage[cycles.largest_rows[counted]] += of_largest[cycles.tracks.node[counted]]

@@ -11,7 +11,8 @@ import numpy as np
 from fepost.counting.history import History
 from fepost.counting.line import Line
 from fepost.evaluation.plan import Loop, Plan
-from fepost.mechanics.tensor_arrays import all_finite, floats, superpose
+from fepost.formats.lazy_field import LazyField
+from fepost.mechanics.tensor_arrays import all_finite, floats, superpose, von_mises
 from fepost.solution import Array
 
 _UNNOTICED = 20.0  # MPa, whose strain a printed table may round to zero
@@ -23,6 +24,12 @@ def read_field(values: Any, states: Array, nodes: Array) -> Array:
     if in_a_row:
         return floats(values[states, int(nodes[0]) : int(nodes[-1]) + 1])
     return floats(values[np.ix_(states, nodes)] if isinstance(values, np.ndarray) else values[states, nodes])
+
+
+def hottest(temperature: Any, states: Array, nodes: Array) -> Array:
+    """Each node's greatest temperature in these states."""
+    pieces = np.array_split(nodes, len(nodes) * len(states) // 2**22 + 1)
+    return np.concatenate([np.fmax.reduce(read_field(temperature, states, piece), axis=0) for piece in pieces])
 
 
 @dataclass(frozen=True)
@@ -39,6 +46,8 @@ class Loads:
     """By position in `Plan.all_blocks`: the (nodes, 6) stress amplitude"""
     lines: Mapping[float, "Line[Loads]"] = field(default_factory=dict)
     """By depth: the loads along each node's line into the material"""
+    section: "Loads | None" = None
+    """The mean stress over the section of the part that each node lies in, or zero where that was not sought"""
 
     def part(self, rows: Array) -> "Loads":
         return replace(
@@ -49,6 +58,7 @@ class Loads:
                 depth: Line([point.part(rows) for point in line.points], line.weights[rows])
                 for depth, line in self.lines.items()
             },
+            section=self.section and self.section.part(rows),
         )
 
     def changed(self, states: Callable[[Array], Array], vibration: Callable[[int, Array], Array]) -> "Loads":
@@ -60,11 +70,14 @@ class Loads:
             strain=None if loads.strain is None else floats(states(loads.strain)),
             vibration={block: floats(vibration(block, values)) for block, values in loads.vibration.items()},
             lines={depth: line.map(lambda at: at.changed(states, vibration)) for depth, line in loads.lines.items()},
+            section=loads.section and loads.section.changed(states, vibration),
         )
 
     def __getstate__(self) -> dict[str, Any]:
         """A worker is sent its own nodes' share of what is in memory, and reads for itself what is on disk."""
-        in_memory = any(isinstance(values, np.ndarray) for values in (self.stress, self.strain, self.temperature))
+        in_memory = any(
+            isinstance(values, np.ndarray | LazyField) for values in (self.stress, self.strain, self.temperature)
+        )
         return vars(self.read() if in_memory else self)
 
     def read(self) -> "Loads":
@@ -84,6 +97,8 @@ class BlockLoad:
     history: History
     vibration: Array | None = None
     lines: Mapping[float, "Line[BlockLoad]"] = field(default_factory=dict)
+    section: Array | None = None
+    """The greatest von Mises norm of the mean stress over each node's section, while that is in tension"""
 
 
 def _loop_temperature(temperature: Array, loop: Loop) -> Array:
@@ -97,10 +112,17 @@ def _loop_temperature(temperature: Array, loop: Loop) -> Array:
     return floats(hottest.T)
 
 
+def _pull(mean_stress: Array, loop: Loop) -> Array:
+    history = superpose(mean_stress, loop.which, loop.weights)
+    return np.where(history[..., :3].sum(axis=2) > -0.1 * (size := von_mises(history)), size, 0.0).max(axis=1)
+
+
 def build_histories(plan: Plan, loads: Loads) -> list[BlockLoad]:
     """One for each of `plan.all_blocks`."""
     chunk, built = loads.read(), []
     below = {depth: line.map(partial(build_histories, plan)) for depth, line in chunk.lines.items()}
+    across = None if chunk.section is None else chunk.section.read().stress
+    across = across if across is not None and across.any() else None
     for b, block in enumerate(plan.all_blocks):
         which, weights = block.loop.which, block.loop.weights
         history = History(
@@ -109,7 +131,9 @@ def build_histories(plan: Plan, loads: Loads) -> list[BlockLoad]:
             None if chunk.temperature is None else _loop_temperature(chunk.temperature, block.loop),
         )
         lines = {depth: line.map(itemgetter(b)) for depth, line in below.items()}
-        built.append(BlockLoad(history, chunk.vibration.get(b), lines))
+        built.append(
+            BlockLoad(history, chunk.vibration.get(b), lines, None if across is None else _pull(across, block.loop))
+        )
     return built
 
 
@@ -136,6 +160,7 @@ def without_invalid(blocks: list[BlockLoad]) -> tuple[list[BlockLoad], Array]:
             replace(h, stress=cleared(h.stress), strain=cleared(h.strain), temperature=cleared(h.temperature)),
             cleared(block.vibration),
             block.lines,
+            block.section,
         )
         for block in blocks
         for h in [block.history]

@@ -6,15 +6,20 @@ from fepost.common.field_names import Fields, field_name
 from fepost.common.status import Status
 from fepost.evaluation.assessment import Assessment, Chunk
 from fepost.evaluation.averages import line_fields
-from fepost.evaluation.damage import NO_MODE, LoopDamage
+from fepost.evaluation.damage import NO_MODE
+from fepost.evaluation.loading import known_constant
 from fepost.evaluation.loads import Loads, build_histories
 from fepost.evaluation.plan import Plan
 from fepost.evaluation.safety import safety_factor
-from fepost.evaluation.vibration import CombinedDamage
+from fepost.evaluation.vibration import BlockDamage, CombinedDamage
 from fepost.interfaces.life import LifeModel
 from fepost.material import Material
+from fepost.mechanics.envelope import envelope
 from fepost.mechanics.tensor_arrays import peak_mises
 from fepost.solution import Array
+
+# What the checks of premises use, and no result keeps.
+DROPPED, SWING = "_dropped", "_swing"
 
 TEMPERATURE_SLACK = 5.0  # °C beyond a table that still counts as in it, as 22 °C does for data taken at 20
 
@@ -39,27 +44,24 @@ def uses_estimates(plan: Plan, model: LifeModel, material: Material) -> bool:
     return any(entry.estimated for name in needs for entry in material.rows_in_use(name, *span).values())
 
 
-def _loops(damage: LoopDamage | CombinedDamage) -> list[LoopDamage]:
-    return [damage.low, damage.high] if isinstance(damage, CombinedDamage) else [damage]
-
-
 def node_status(assessment: Assessment, peak_stress: Array) -> Array:
     chunk, model, plan = assessment.chunk, assessment.model, assessment.chunk.plan
     status = np.zeros(len(chunk.valid), np.int64)
-    for block, damage in zip(plan.all_blocks, [*assessment.blocks, *assessment.flown_blocks], strict=True):
-        for loop in _loops(damage) if block.count else ():
-            status |= loop.status()
+    acting: dict[BlockDamage, Array] = {}
+    for course in filter(None, (assessment.new, assessment.used)):
+        for share in (*course.service, *course.first, *course.later):
+            acting[share.damage] = acting.get(share.damage, False) | (share.count > 0)
+        if course.accumulated.guarded is not None:
+            status[course.accumulated.guarded] |= int(Status.ACCUMULATION_GUARD)
+    for damage, nodes in acting.items():
+        for loop in damage.loops if nodes.any() else ():
+            status |= nodes * loop.status()
         if isinstance(damage, CombinedDamage):
-            status[damage.guarded] |= int(Status.COUPLING_GUARD)
-    for accumulated in (assessment.accumulated, assessment.after_service):
-        if accumulated is not None and accumulated.guarded is not None:
-            status[accumulated.guarded] |= int(Status.ACCUMULATION_GUARD)
+            status[nodes & damage.guarded] |= int(Status.COUPLING_GUARD)
     if not model.linear_elastic:
-        for loading in (chunk.planned, chunk.flown):
-            if loading and loading.corrected[1] is not None:
-                status |= loading.corrected[1]
+        status |= chunk.loading.flags
         if not (plan.plasticity.corrects or plan.solved_plastically) and chunk.material.has("yield_strength"):
-            strengths = [load.history.constants(chunk.material).yield_strength for load in chunk.loads]
+            strengths = [known_constant(load.history, chunk.material, "yield_strength") for load in chunk.loads]
             status[peak_stress > np.min(strengths, axis=0)] |= int(Status.ABOVE_YIELD)
     status[outside_table(chunk, model)] |= int(Status.TEMPERATURE_OUTSIDE)
     if uses_estimates(plan, model, chunk.material):
@@ -72,42 +74,49 @@ def node_status(assessment: Assessment, peak_stress: Array) -> Array:
 def _vibration_shares(assessment: Assessment, total: Array) -> Fields:
     """Of the damage in a pass; the coupled share is negative where vibration earns credit."""
     high, coupled = np.zeros(len(total)), np.zeros(len(total))
-    for b, damage in enumerate(assessment.blocks):
-        if isinstance(damage, CombinedDamage):
-            high += assessment.duty.counts[:, b] * damage.of_vibration
-            coupled += assessment.duty.counts[:, b] * damage.coupled
+    for share in assessment.new.mean_pass:
+        if isinstance(damage := share.damage, CombinedDamage):
+            high += share.count * damage.cycles * np.where(assessment.new.damaged, damage.high.whole, 0.0)
+            coupled += share.count * damage.coupled
     parts = {"low_cycle_share": total - high - coupled, "high_cycle_share": high, "coupled_share": coupled}
     return {name: np.where(total > 0, part / np.maximum(total, 1e-300), 0.0) for name, part in parts.items()}
+
+
+def _planes(assessment: Assessment, governing: Array) -> tuple[Array, Array]:
+    """The plane and the mode of the loop that does most of the governing block's damage."""
+    normal, mode = np.full((len(governing), 3), np.nan), np.full(len(governing), NO_MODE, np.int8)
+    shares = assessment.new.mean_pass
+    worst = np.argmax([np.isin(governing - 1, s.blocks) * assessment.new.miner([s]) for s in shares], axis=0)
+    for number, damage in enumerate(share.damage for share in shares):
+        governs = (worst == number) & (governing > 0)
+        damage.low.planes_into(normal, mode, governs)
+        if isinstance(damage, CombinedDamage):
+            damage.high.planes_into(normal, mode, governs & (damage.cycles * damage.high.whole > damage.low.whole))
+    return normal, mode
 
 
 def model_fields(assessment: Assessment, peak_stress: Array) -> Fields:
     """By quantity, without the model's name."""
     plan, model, evaluated = assessment.chunk.plan, assessment.model, assessment.evaluated
-    by_block = assessment.duty.damage
+    by_block = assessment.block_damage
     total = by_block.sum(axis=1)
-    fields = {"life": assessment.life, "damage": assessment.accumulated.damage, "block_damage": by_block}
+    fields = {"life": assessment.life, "damage": assessment.new.accumulated.damage, "block_damage": by_block}
     if not plan.accumulation.linear:
-        with np.errstate(divide="ignore"):
-            fields["miner_life"] = 1 / total
+        fields["miner_life"] = assessment.new.miner_life
     if (remaining := assessment.remaining()) is not None:
         fields["remaining_life"] = remaining
     if any(block.vibration for block in plan.blocks):
         fields |= _vibration_shares(assessment, total)
     if model.depth:
-        happening = [damage for block, damage in zip(plan.blocks, assessment.blocks, strict=True) if block.count]
-        own_loops = [loop for damage in happening for loop in _loops(damage) if loop.model is model]
+        shares = assessment.new.mean_pass
+        own_loops = [(loop, share.count > 0) for share in shares for loop in share.damage.loops if loop.model is model]
         fields |= line_fields(own_loops, len(total))
     if not evaluated.all():
         fields = {name: np.where(evaluated, values.T, np.nan).T for name, values in fields.items()}
 
     governing = np.where(evaluated & (total > 0), by_block.argmax(axis=1) + 1, 0).astype(np.int32)
-    normal, mode = np.full((len(total), 3), np.nan), np.full(len(total), NO_MODE, np.int8)
-    for b, damage in enumerate(assessment.blocks, start=1):
-        governs = governing == b
-        _loops(damage)[0].planes_into(normal, mode, governs)
-        if isinstance(damage, CombinedDamage):
-            damage.high.planes_into(normal, mode, governs & (damage.of_vibration > damage.low.damage))
-    fields |= {"status": node_status(assessment, peak_stress), "block": governing}
+    normal, mode = _planes(assessment, governing)
+    fields |= {"status": node_status(assessment, peak_stress), "block": governing, DROPPED: assessment.dropped}
     if model.counted_signal() != "von-mises":
         fields["normal"] = normal
     if model.has_modes:
@@ -117,12 +126,14 @@ def model_fields(assessment: Assessment, peak_stress: Array) -> Fields:
 
 def shared_fields(chunk: Chunk) -> Fields:
     """What does not depend on the model."""
-    loops = [loop for loading in (chunk.planned, chunk.flown) if loading for loop in loading.solved]
+    loops = [loop for own in chunk.loading.solved for loop in own]
     fields = {"peak_stress": np.max([peak_mises(loop.stress) for loop in loops], axis=0)}
+    if len(chunk.plan.all_blocks) > 1:
+        fields[SWING] = 2 * envelope(chunk.loading.solved_in_a_row(tuple(range(len(chunk.loads)))).stress)[0]
     hottest = [loop.hottest for loop in loops if loop.hottest is not None]
     if hottest:
         fields["temperature"] = np.max(hottest, axis=0)
-    if vibrating := list(chunk.planned.vibrating.values()):
+    if vibrating := [block for b, block in chunk.loading.vibrating.items() if b < len(chunk.plan.blocks)]:
         amplitudes = np.array([block.high_amplitude for block in vibrating])
         strongest, nodes = amplitudes.argmax(axis=0), np.arange(len(chunk.valid))
         fields["vibration_amplitude"] = amplitudes[strongest, nodes]

@@ -1,7 +1,10 @@
 """What to compute, with every name resolved. A plan holds no mesh and no results, so it is cheap to send."""
 
+import copy
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from fepost.interfaces.accumulation import Accumulation, Repeat
 from fepost.interfaces.coupling import Coupling
@@ -23,12 +26,30 @@ class Loop:
 
 
 @dataclass(frozen=True)
+class Runout:
+    """A cycle with a longer life does no damage. Unless it is `stated`, that holds only at an undamaged node."""
+
+    cycles: float
+    stated: bool = True
+
+    def of(self, model: LifeModel, material: Material) -> float:
+        """A measured S-N curve that runs further is followed to its end."""
+        if self.stated or "sn_curve" not in model.needs(material):
+            return self.cycles
+        return max(self.cycles, *(float(entry.value[-1, 0]) for entry in material.column("sn_curve").values()))
+
+
+DEFAULT_RUNOUT = Runout(1e7, stated=False)
+VIBRATION_RUNOUT = 1e10
+
+
+@dataclass(frozen=True)
 class Vibration:
     cycles: float
     coupling: Coupling
     model: LifeModel | None
     """For the high cycles; None takes each of the job's models."""
-    runout: float
+    runout: Runout
     instant: int | None
     """Where in the loop it happens; None for each node's own top."""
 
@@ -48,12 +69,38 @@ class Plan:
     plasticity: Plasticity
     accumulation: Accumulation
     repeat: Repeat = "iterate"
-    runout: float = 1e7
+    runout: Runout = DEFAULT_RUNOUT
     hours: float | None = None
     flown_blocks: list[Block] = field(default_factory=list)
     flown_passes: float | None = None
     required_passes: float | None = None
     solved_plastically: bool = False
+    fixed_states: tuple[int, ...] = ()
+    """Positions, among the states in use, of those that no safety factor or scatter scales"""
+
+    def of_model(self, name: str) -> "Plan":
+        """The life of a new part by one model, and no more."""
+        return replace(self, models={name: self.models[name]}, flown_blocks=[], required_passes=None)
+
+    def without_runout(self) -> "Plan":
+        endless = Runout(math.inf)
+        blocks = [replace(b, vibration=b.vibration and replace(b.vibration, runout=endless)) for b in self.blocks]
+        return replace(self, blocks=blocks, runout=endless)
+
+    def with_options(self, **options: Any) -> "Plan":
+        """With these options changed in each model that has them."""
+
+        def changed(model: LifeModel) -> LifeModel:
+            own = {key: value for key, value in options.items() if key in type(model.options).model_fields}
+            model = copy.copy(model)
+            model.options = model.options.model_copy(update=own)
+            return model
+
+        def in_vibration(old: Vibration | None) -> Vibration | None:
+            return old and replace(old, model=old.model and changed(old.model))
+
+        blocks = [replace(block, vibration=in_vibration(block.vibration)) for block in self.blocks]
+        return replace(self, blocks=blocks, models={name: changed(model) for name, model in self.models.items()})
 
     @property
     def all_blocks(self) -> list[Block]:

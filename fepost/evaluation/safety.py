@@ -1,6 +1,4 @@
-"""The safety factor on load: by how much all loads may be scaled before a node misses the required life."""
-
-from dataclasses import replace
+"""The safety factor on load: by how much the loads may be scaled before a node misses the required life."""
 
 import numpy as np
 
@@ -47,7 +45,9 @@ class _Search:
             if np.array_equal(log_scale, self.ends[side, rows]):
                 return self.margins[side, rows]
         scale = np.exp(log_scale)
-        loads = self.loads.part(rows).changed(lambda v: by_row(scale, v, 1), lambda _, v: by_row(scale, v))
+        by_state = np.tile(scale, (len(self.loads.states), 1))
+        by_state[list(self.plan.fixed_states)] = 1.0
+        loads = self.loads.part(rows).changed(lambda v: by_row(by_state, v, 1), lambda _, v: by_row(scale, v))
         chunk = Chunk(self.plan, build_histories(self.plan, loads), self.material)
         return self.record(rows, log_scale, chunk.assess(next(iter(self.plan.models))).life)
 
@@ -61,7 +61,7 @@ def safety_factor(plan: Plan, loads: Loads, material: Material, model: str, life
 
     if plan.solved_plastically or plan.required_passes is None:
         return np.full(len(life), np.nan)
-    alone = replace(plan, models={model: plan.models[model]}, flown_blocks=[])
+    alone = plan.of_model(model)
     search, rows = _Search(alone, loads, material, plan.required_passes), np.flatnonzero(~np.isnan(life))
     search.record(rows, np.zeros(len(rows)), life[rows])
     meets, misses = search.ends
@@ -90,7 +90,8 @@ def safety_notes(plan: Plan) -> list[Note]:
         return [
             Note(
                 "No safety factor is given: an elastic-plastic solution can't be scaled to another load. "
-                "For one, run a linear solution with plasticity = 'neuber'."
+                "For one, run a linear solution with plasticity = 'neuber'.",
+                code="no_safety_factor",
             )
         ]
     if not plan.plasticity.corrects and not all(model.linear_elastic for model in plan.models.values()):

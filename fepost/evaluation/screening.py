@@ -37,18 +37,25 @@ def _worst_cycles(history: History) -> WorstCycles:
     return WorstCycles(normal, shear, top, top, top_shear, strain, 2 * shear_strain)
 
 
-def mark_harmless(history: History, plan: Plan, user: LifeModel, material: Material) -> None:
-    """Set `history.wanted`. Planes are shared, so a node is skipped only if every model that sees it agrees."""
-    if history.instants < WORTH_SCREENING or history.wanted is not None or history.shared or plan.runout == np.inf:
+def mark_harmless(loops: list[History], span: History, plan: Plan, user: LifeModel, material: Material) -> None:
+    """Set `wanted` in the loops, from a history that spans them all.
+
+    Planes are shared, so a node is skipped only if every model that sees it agrees.
+    """
+    loops = [loop for loop in loops if loop.instants >= WORTH_SCREENING and loop.wanted is None and not loop.shared]
+    if not loops or plan.runout.cycles == np.inf:
         return
     models = [model for model in plan.models.values() if model.linear_elastic == user.linear_elastic]
     if plan.depths or not all(m.monotonic and m.counted_signal() != "von-mises" for m in models):
         return
-    worst: Any = _worst_cycles(history)
-    constants = history.constants(material)
+    worst: Any = _worst_cycles(span)
+    constants = span.constants(material)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        harmless = np.all([model.life(worst, constants) > 1.001 * plan.runout for model in models], axis=0)
-    if history.temperature is not None:
+        shortest = np.min([model.life(worst, constants) for model in models], axis=0)
+    harmless = shortest > 1.001 * max(plan.runout.of(model, material) for model in models)
+    if span.temperature is not None:
         # A cycle may span only the cooler instants, and nothing says that those are the kinder ones.
-        harmless &= history.temperature.min(axis=1) == history.hottest
-    history.wanted = ~harmless
+        harmless &= span.temperature.min(axis=1) == span.hottest
+    for loop in loops:
+        loop.wanted = ~harmless
+        loop.shared["unseen"] = loop.instants / 2 / np.where(harmless, shortest, np.inf)

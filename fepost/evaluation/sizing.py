@@ -11,7 +11,9 @@ _BYTES_A_STATE = 300
 
 def chunk_size(plan: Plan, states: int, resources: Resources) -> int:
     instants = [len(block.loop.which) + 4 * bool(block.vibration) for block in plan.all_blocks]
-    per_node = sum(instants) * (_BYTES_AN_INSTANT + 100 * len(plan.models)) + states * _BYTES_A_STATE
+    # Blocks are also counted in a row, and a block that yields after more than one past.
+    views = 1 + (len(instants) > 1) + plan.plasticity.corrects * (1 + sum(0 < b.count < 1 for b in plan.all_blocks))
+    per_node = views * sum(instants) * (_BYTES_AN_INSTANT + 100 * len(plan.models)) + states * _BYTES_A_STATE
     if per_node > resources.memory:
         raise InputError(
             f"One node's {sum(instants):,} instants need about {per_node / 2**20:,.0f} MB, which is more than the "

@@ -87,7 +87,7 @@ class CombinedDamage:
     """The damage of one run through a block with vibration, in its three parts."""
 
     def __init__(self, block: VibratingBlock, vibration: Vibration, low: LoopDamage, high: LoopDamage) -> None:
-        self.block, self.low, self.high = block, low, high
+        self.block, self.low, self.high, self.cycles = block, low, high, vibration.cycles
         self.of_vibration = vibration.cycles * high.damage
         linear = low.damage + self.of_vibration
         self.coupled, self.guarded = np.zeros(len(linear)), np.zeros(len(linear), bool)
@@ -106,6 +106,9 @@ class CombinedDamage:
             with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
                 self.coupled[nodes], self.guarded[nodes] = vibration.coupling.damage(cycle, constants)
         self.damage = np.maximum(linear + self.coupled, 0.0)
+        self.small, self.unseen = low.small + self.cycles * high.small, low.unseen + self.cycles * high.unseen
+        self.counted_small = low.counted_small + self.cycles * high.counted_small
+        self.whole, self.damaged, self.loops = self.damage + self.counted_small, low.damaged | high.damaged, [low, high]
 
     def levels(self) -> Levels:
         """The vibration is too finely interleaved to have an order, so it joins the cycle that carries it.
@@ -128,3 +131,6 @@ class CombinedDamage:
 
 def _owners(levels: Levels) -> Array:
     return np.repeat(np.arange(len(levels.offsets) - 1), np.diff(levels.offsets))
+
+
+BlockDamage = LoopDamage | CombinedDamage

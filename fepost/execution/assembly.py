@@ -32,6 +32,9 @@ def evaluate_study(study: Study, runner: Runner) -> Fields:
     for group in study.groups:
         selected[group.nodes] = True
 
+    if study.peak_stress is not None:
+        computed["peak_stress"] = np.where(selected, computed["peak_stress"], study.peak_stress)
+
     fields = {"node_id": solution.node_id}
     for model in plan.models:
         life, status = (computed[field_name(quantity, model)] for quantity in ("life", "status"))
@@ -45,5 +48,5 @@ def evaluate_study(study: Study, runner: Runner) -> Fields:
         for kind in ("", "miner_", "remaining_") if plan.hours else ():
             if field_name(f"{kind}life", model) in computed:
                 fields[field_name(f"{kind}hours", model)] = computed[field_name(f"{kind}life", model)] * plan.hours
-        fields[field_name("log_life", model)] = _log_life(life, plan.runout)
+        fields[field_name("log_life", model)] = _log_life(life, plan.runout.cycles)
     return fields | computed

@@ -3,6 +3,7 @@
 import math
 
 from fepost.common.sections import Section
+from fepost.common.version import __version__
 from fepost.errors import InputError
 from fepost.explaining import steps
 from fepost.explaining.trace import Trace
@@ -12,14 +13,19 @@ from fepost.results.result import Result
 REPORTED = 4  # hot spots that the report explains
 
 
+def _gives(trace: Trace, life: float) -> bool:
+    return math.isclose(trace.life, life, rel_tol=1e-9) or (math.isnan(trace.life) and math.isnan(life))
+
+
 def trace_node(study: Study, result: Result, index: int, model: str) -> Trace:
-    """Refuses to explain a life other than the one in the result."""
+    """Refuses to explain a life other than the one in the result, unless an earlier release computed that."""
     stored = float(result.field("life", model)[index])
     # A node that two materials share was evaluated with each.
     traces = [Trace(study, group, index, model) for group in study.groups if index in group.nodes]
-    for trace in traces:
-        if math.isclose(trace.life, stored, rel_tol=1e-9) or (math.isnan(trace.life) and math.isnan(stored)):
-            return trace
+    if same := [trace for trace in traces if _gives(trace, stored)]:
+        return same[0]
+    if traces and result.summary["version"] != __version__:
+        return min(traces, key=lambda trace: trace.life)
     raise InputError(
         f"Node {result.node_id[index]} no longer gives the life of {stored:.6g} that the result holds for {model}. "
         "fepost or a plugin has changed since the run; run the job again."
@@ -29,6 +35,11 @@ def trace_node(study: Study, result: Result, index: int, model: str) -> Trace:
 def section_of(trace: Trace, result: Result, drawn: bool = True) -> Section:
     title = f"Node {trace.node_id} by {trace.model.name}"
     paragraphs = steps.verdict(trace, int(result.field("status", trace.model.name)[trace.index]))
+    if not _gives(trace, stored := float(result.field("life", trace.model.name)[trace.index])):
+        paragraphs.append(
+            f"The result, from fepost {result.summary['version']}, holds {stored:.6g} passes. That has since been "
+            "corrected to the life shown here; run the job again."
+        )
     if not trace.is_valid:
         return Section(title, paragraphs, [steps.as_read(trace)])
     if not drawn:

@@ -61,7 +61,7 @@ def _finer(history: History) -> History:
 def _hysteresis(axes: Axes, trace: Trace, loops: list[TracedLoop], weight: Array, shear: bool) -> None:
     paths = [loop.damage.history for loop in loops]
     if trace.plan.plasticity.corrects and not trace.model.linear_elastic:
-        paths = trace.plan.plasticity.apply([_finer(loop.solved) for loop in loops], trace.material)[0]
+        paths = [trace.plan.plasticity.run_after(loop.past, _finer(loop.solved), trace.material) for loop in loops]
     for number, (loop, path) in enumerate(zip(loops, paths, strict=True)):
         for history, style in ((path, "-"), (loop.damage.history, "o")):
             if history.strain is not None and (style == "-" or history.instants <= _SHORT):
@@ -93,7 +93,7 @@ def _curve(trace: Trace, loop: TracedLoop) -> tuple[Array, Array]:
     heat = None if cycles.temperature is None else np.full((len(sizes), 1), cycles.temperature[row])
     tracks = replace(cycles.tracks.take(np.zeros(len(sizes), np.int64)), node=np.arange(len(sizes)))
     family = count(History(resized(cycles.turning_stress[row]), strain, heat), tracks, trace.material)
-    return loop.damage.life(family), _height(loop, family)
+    return loop.damage.model_life(family), _height(loop, family)
 
 
 def _life_curve(axes: Axes, trace: Trace, loops: list[TracedLoop], governing: TracedLoop) -> None:
@@ -101,7 +101,7 @@ def _life_curve(axes: Axes, trace: Trace, loops: list[TracedLoop], governing: Tr
     if not governing.counted:
         return
     model, shear = governing.damage.model, governing.counted[0].tracks.is_shear
-    runout = governing.damage.runout
+    runout = float(governing.damage.runout[0])
     longest = 100 * min(runout, 1e9)
     life, height = _curve(trace, governing)
     shown = (life >= min(10.0, np.nanmin(governing.counted[1], initial=10.0))) & (life <= longest) & (height > 0)

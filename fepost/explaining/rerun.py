@@ -8,7 +8,8 @@ from fepost.common.progress import Progress
 from fepost.common.status import Status
 from fepost.errors import InputError
 from fepost.job import load_job
-from fepost.preparation.study import Study, checksum, prepare
+from fepost.preparation.checksums import checksum
+from fepost.preparation.study import Study, prepare
 from fepost.results.result import Result
 
 
@@ -42,7 +43,7 @@ def index_of(result: Result, node_id: int, model: str) -> int:
     rows = rows[result.field("status", model)[rows] & int(Status.NOT_SELECTED) == 0]
     if not len(rows):
         raise InputError(
-            f"Node {node_id} was not evaluated: it is inside the part, or excluded. "
+            f"Node {node_id} was not evaluated: it is inside the part and far from governing, or excluded. "
             'Run the job with analysis.nodes = "all", and without excluding it.'
         )
     return int(rows[np.argsort(result.field("life", model)[rows], kind="stable")[0]])

@@ -16,6 +16,15 @@ from fepost.solution import COMPONENTS, Array
 
 MOST_ROWS = 24  # of a block's instants, and of its cycles
 
+_KINDS = {
+    "other past": "A block's residual stress depends on what came before it, so it is shown once for each past that "
+    "counts. Times are those of the mean pass over the life.",
+    "first run": "In a block's first run, the cycles before its peak are not yet relieved by it. That run counts only "
+    "by the damage that it adds.",
+    "between": "Larger cycles form as one block follows another. The blocks in a row count only by the damage that "
+    "they add.",
+}
+
 
 def _figure(value: float) -> str:
     return "-" if math.isnan(value) else f"{value + 0.0:.6g}"
@@ -32,12 +41,14 @@ def verdict(trace: Trace, status: int) -> list[str]:
     first = "Not evaluated." if math.isnan(life) else f"Life: {_figure(life)} passes{hours}."
     lines = [f"{first}{place} Its material is {trace.material.name}.", (trace.model.__doc__ or "").split("\n")[0]]
     if trace.is_valid and not plan.accumulation.linear:
-        total, used = trace.assessment.duty.damage[0].sum(), trace.assessment.accumulated.damage[0]
+        used = trace.assessment.new.accumulated.damage[0]
         lines.append(
             f"The rule '{plan.accumulation.name}' (repeat = {plan.repeat}) takes the cycles in their order, and has "
             f"used {_figure(used)} of the life after one pass. Miner's rule would give "
-            f"{_figure(1 / total if total else math.inf)} passes."
+            f"{_figure(trace.assessment.new.miner_life[0])} passes."
         )
+    kinds = {share.kind for _, share in trace.shares} if trace.is_valid else set()
+    lines += [text for kind, text in _KINDS.items() if kind in kinds]
     if trace.is_valid and (left := trace.assessment.remaining()) is not None:
         lines.append(f"After the service flown, {_figure(left[0])} passes are left.")
     return [line for line in lines if line] + [MEANINGS[flag] for flag in Status(status)]
@@ -165,15 +176,17 @@ def cycle_table(
 
 
 def _sum(trace: Trace) -> Table:
-    by_block, rows = trace.assessment.duty.damage[0], []
+    course, rows = trace.assessment.new, []
+    by_block = np.array([course.miner([share])[0] for _, share in trace.planned_shares])
     vibrates, total = any(block.vibration for block in trace.plan.blocks), by_block.sum()
-    for (name, block, damage), of_block in zip(trace.blocks, by_block, strict=False):
-        parts = [damage.damage[0], 0.0, 0.0]
-        if isinstance(damage, CombinedDamage):
-            parts = [damage.low.damage[0], damage.of_vibration[0], damage.coupled[0]]
+    for (name, part), of_block in zip(trace.planned_shares, by_block, strict=True):
+        low, *high = (loop.whole[0] if course.damaged[0] else loop.damage[0] for loop in part.damage.loops)
+        parts = [low, 0.0, 0.0]
+        if isinstance(part.damage, CombinedDamage):
+            parts = [low, part.damage.cycles * high[0], part.damage.coupled[0]]
         share = f"{of_block / total:.1%}" if total > 0 else "-"
-        once = [*parts[: 3 * vibrates], damage.damage[0]]
-        rows.append([name, *map(_figure, [*once, block.count, of_block]), share])
+        once = [*parts[: 3 * vibrates], sum(parts)]
+        rows.append([name, *map(_figure, [*once, part.count[0], of_block]), share])
     columns = [
         "block",
         *["low cycles", "vibration", "coupled"] * vibrates,
@@ -187,11 +200,13 @@ def _sum(trace: Trace) -> Table:
 
 
 def every_step(trace: Trace) -> list[Table]:
-    runouts = " or ".join(dict.fromkeys(f"{loop.damage.runout:g}" for loop in trace.loops))
+    cut = [loop for loop in trace.loops if loop.damage.conditions.runout.stated or not loop.counts_small]
+    runouts = " or ".join(dict.fromkeys(f"{loop.damage.runout[0]:g}" for loop in cut))
+    limit = f" up to the run-out of {runouts}" if cut else ", however long N is, since the node takes damage"
     steps = [as_read(trace), *_as_corrected(trace), _constants(trace), _planes(trace)]
     steps += [
         cycle_table(trace, "Cycles, stresses in MPa", _LOADS, MOST_ROWS),
-        cycle_table(trace, f"Their lives N; damage is times/N up to the run-out of {runouts}", _LIVES, MOST_ROWS),
+        cycle_table(trace, f"Their lives N; damage is times/N{limit}", _LIVES, MOST_ROWS),
         _sum(trace),
     ]
     return [table for table in steps if table.rows]

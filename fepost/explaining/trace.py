@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -10,9 +11,8 @@ from fepost.counting.history import History
 from fepost.evaluation.assessment import Chunk
 from fepost.evaluation.damage import LoopDamage
 from fepost.evaluation.loads import build_histories
-from fepost.evaluation.plan import Block
+from fepost.evaluation.passes import Share
 from fepost.evaluation.vibration import CombinedDamage
-from fepost.mechanics.sums import SHORTEST_LIFE
 from fepost.preparation.materials import Group
 from fepost.preparation.study import Study
 from fepost.solution import Array
@@ -29,6 +29,10 @@ class TracedLoop:
     """In one pass"""
     solved: History
     damage: LoopDamage
+    counts_small: bool
+    """Whether the node takes damage, so that by default its cycles beyond the run-out count too"""
+    past: list[History]
+    """The solved loops that the part has run through before"""
 
     def instant(self, number: int) -> str:
         return self.labels[number] if self.labels else f"point {number + 1}"
@@ -41,8 +45,9 @@ class TracedLoop:
     @property
     def cycle_damage(self) -> Array:
         """Of each cycle, in one pass."""
-        life = self.counted[1] if self.counted else np.empty(0)
-        return np.where(life > self.damage.runout, 0.0, self.repeats / np.maximum(life, SHORTEST_LIFE))
+        return (
+            self.repeats * self.damage.cycle_damage(*self.counted, self.counts_small) if self.counted else np.empty(0)
+        )
 
 
 def parameter_of(loop: TracedLoop, cycles: Cycles, averaged: bool = True) -> Array | None:
@@ -64,27 +69,58 @@ class Trace:
         self.life, self.is_valid = float(self.assessment.life[0]), bool(self.chunk.valid[0])
 
     @cached_property
-    def loops(self) -> list[TracedLoop]:
-        """Those of the planned blocks, then of the blocks already flown."""
-        solved = [*self.chunk.planned.solved, *(self.chunk.flown.solved if self.chunk.flown else [])]
-        loops: list[TracedLoop] = []
-        for name, block, damage in self.blocks:
-            if isinstance(damage, CombinedDamage) and block.vibration:
-                vibrations = block.count * block.vibration.cycles
-                loops.append(TracedLoop(name, block.loop.labels, block.count, solved[len(loops)], damage.low))
-                loops.append(
-                    TracedLoop(f"{name}, vibration", ("peak", "trough"), vibrations, solved[len(loops)], damage.high)
-                )
-            elif isinstance(damage, LoopDamage):
-                loops.append(TracedLoop(name, block.loop.labels, block.count, solved[len(loops)], damage))
+    def shares(self) -> list[tuple[str, Share]]:
+        """What the mean pass is made of, and then the service flown; each with a name."""
+        flown = self.assessment.used.service if self.assessment.used else []
+        planned = self.assessment.new.mean_pass
+        idle = [share for share in planned if not self.plan.all_blocks[share.blocks[0]].count]
+        named = [(self._name(share), share) for share in planned if share.count[0] or any(share is s for s in idle)]
+        return named + [(f"{self._name(share)} (flown)", share) for share in flown if share.count[0]]
+
+    @property
+    def planned_shares(self) -> list[tuple[str, Share]]:
+        return [(name, share) for name, share in self.shares if any(share is s for s in self.assessment.new.mean_pass)]
+
+    def _name(self, share: Share) -> str:
+        if share.kind == "between":
+            return "between blocks"
+        name, blocks = self.plan.all_blocks[share.blocks[0]].name, self.plan.all_blocks
+        if share.kind == "first run":
+            return f"{name}, before its peak"
+        others = [blocks[b].name for b in dict.fromkeys(share.past) if b != share.blocks[0]]
+        return (
+            name
+            if share.kind == "usual"
+            else f"{name}, after {' and '.join(others)}"
+            if others
+            else f"{name}, from new"
+        )
+
+    def _loops_of(self, name: str, share: Share) -> list[TracedLoop]:
+        loading, blocks, count = self.chunk.loading, [self.plan.all_blocks[b] for b in share.blocks], share.count[0]
+        counts_small, past = bool(self.assessment.new.damaged[0]), loading.loops_of(share.past)
+        if self.assessment.used and any(share is flown for flown in self.assessment.used.service):
+            counts_small = bool(self.assessment.used.damaged[0])
+        if share.kind == "between":
+            labels = [b.loop.labels or (f"{b.name} {t + 1}" for t in range(len(b.loop.which))) for b in blocks]
+            solved = loading.solved_in_a_row(share.blocks, levelled=True)
+            return [
+                TracedLoop(name, tuple(chain(*labels)), count, solved, share.damage.low, counts_small, [*past, solved])
+            ]
+        own = loading.solved[share.blocks[0]]
+        past += own[:1] * (share.kind != "first run")
+        loops = [TracedLoop(name, blocks[0].loop.labels, count, own[0], share.damage.low, counts_small, past)]
+        if isinstance(damage := share.damage, CombinedDamage):
+            ends, repeats = ("peak", "trough"), count * damage.cycles
+            loops.append(
+                TracedLoop(f"{name}, vibration", ends, repeats, own[1], damage.high, counts_small, past + own[1:])
+            )
         return loops
 
     @cached_property
-    def blocks(self) -> list[tuple[str, Block, LoopDamage | CombinedDamage]]:
-        names = [block.name for block in self.plan.blocks] + [f"{b.name} (flown)" for b in self.plan.flown_blocks]
-        damages = [*self.assessment.blocks, *self.assessment.flown_blocks]
-        return list(zip(names, self.plan.all_blocks, damages, strict=True))
+    def loops(self) -> list[TracedLoop]:
+        return [loop for name, share in self.shares for loop in self._loops_of(name, share)]
 
     @property
     def planned_loops(self) -> list[TracedLoop]:
-        return self.loops[: len(self.chunk.planned.solved)]
+        return self.loops[: sum(len(share.damage.loops) for _, share in self.planned_shares)]

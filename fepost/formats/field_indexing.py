@@ -7,7 +7,7 @@ import numpy as np
 
 from fepost.solution import Array
 
-# Scattered nodes are read in windows of this many, which bounds the memory that they cost.
+# Scattered nodes are read in windows of this many over all states, which bounds the memory that they cost.
 WINDOW = 1 << 16
 
 
@@ -79,7 +79,7 @@ class IndexedField:
 
     def _read_scattered(self, states: Array, nodes: Array) -> Array:
         values = np.empty((len(states), len(nodes), *self.shape[2:]), self.dtype)
-        windows = nodes // max(1, min(WINDOW, 16 * WINDOW // max(1, len(states))))
+        windows = nodes // max(1, WINDOW // max(1, len(states)))
         order = np.argsort(windows, kind="stable")
         for columns in np.split(order, np.flatnonzero(np.diff(windows[order])) + 1) if len(nodes) else ():
             start, stop = int(nodes[columns].min()), int(nodes[columns].max()) + 1

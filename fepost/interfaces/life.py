@@ -34,10 +34,14 @@ class LifeModel(Plugin, ABC):
     """True if no greater amplitude, mean or maximum ever lengthens the life; harmless nodes are then skipped."""
     has_modes: ClassVar[bool] = False
     """True if the model chooses between failure by shear and by tension."""
+    tilts: ClassVar[bool] = True
+    """False if its equation holds only on a cycle's own plane, so that by default no search tilts away from there."""
 
     class Options(schema.Options):
-        plane: Literal["max-range", "max-damage"] = Field(
-            "max-range", description="the plane of greatest range, or a search for that of greatest damage"
+        plane: Literal["auto", "max-range", "max-damage"] = Field(
+            "auto",
+            description="the model's own plane unless tension or inner cycles make another worse; its own alone; "
+            "or a search of all planes",
         )
 
     @abstractmethod
@@ -88,6 +92,15 @@ class LifeModel(Plugin, ABC):
             cycles.remembered[self, constants] = cycles.line_average(self.depth, at)
         return cycles.remembered[self, constants].copy()
 
+    @property
+    def ignores_mean(self) -> bool:
+        """Whether a tensile mean stress leaves its life as it is."""
+        return False
+
+    def uncalibrated_mean(self, material: Material) -> str | None:
+        """Why its allowance for a tensile mean stress rests on no test of this material, and the cure; or None."""
+        return None
+
     def outside_range(self, cycles: Cycles, constants: Constants) -> Array | None:
         """Which rows lie beyond what the model or its curve covers. Their nodes are flagged."""
         return None
@@ -105,7 +118,7 @@ class UniaxialModel(LifeModel, ABC):
         def _has_a_plane(self) -> Self:
             if self.equivalent == "von-mises" and self.plane == "max-damage":
                 raise ValueError(
-                    'a von Mises stress has no plane to seek. Set equivalent = "principal", or plane = "max-range"'
+                    'a von Mises stress has no plane to seek. Set equivalent = "principal", or leave plane out'
                 )
             return self
 

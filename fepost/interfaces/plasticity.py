@@ -25,7 +25,14 @@ class Plasticity(Plugin, ABC):
 
     @abstractmethod
     def apply(self, blocks: Sequence[History], material: Material) -> tuple[list[History], Array | None]:
-        """New histories for the blocks, which come in their order; and each node's `Status` flags, if any."""
+        """New histories for the blocks, once they have long repeated in their order; and each node's `Status` flags."""
+
+    def run_after(self, past: Sequence[History], block: History, material: Material) -> History:
+        """One run through `block`, by a new part that has run once through each of `past`. Asked only if it `corrects`.
+
+        By default the block is taken as settled, so a peak late in it relieves the cycles before that peak.
+        """
+        return self.apply([*past, block], material)[0][-1]
 
 
 def with_elastic_strain(history: History, material: Material) -> History:

@@ -69,7 +69,7 @@ class Vibration(Options):
     duration: Positive | None = None
     coupling: str = "miner"
     model: str | None = None
-    runout: Runout = 1e10
+    runout: Runout | None = None
     at: StateName | None = None
 
     @model_validator(mode="after")

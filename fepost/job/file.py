@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, ConfigDict, Field, PrivateAttr, StrictFloa
 from fepost.common.schema import Options, parse
 from fepost.errors import InputError
 from fepost.formats.text.toml import read_toml
-from fepost.job.duty import Duty, Names, Positive, Runout, Service, Units
+from fepost.job.duty import Duty, Names, Positive, Runout, Service, StateName, Units
 from fepost.job.reliability import Reliability
 
 Point = tuple[StrictFloat, StrictFloat, StrictFloat]
@@ -66,15 +66,21 @@ def _regions(value: Any) -> Any:
     return [{"set": region} if isinstance(region, str) else region for region in regions]
 
 
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, int | str) else value
+
+
 class Analysis(Options):
     models: Names = Field(min_length=1, description='such as models = ["swt"]; `fepost plugins` lists them')
     accumulation: str = "miner"
     repeat: Literal["iterate", "scale"] = "iterate"
     equivalent: Literal["principal", "von-mises"] = "principal"
-    plane: Literal["max-range", "max-damage"] = "max-range"
+    plane: Literal["auto", "max-range", "max-damage"] = "auto"
     nodes: str | None = None
     exclude: Annotated[list[Region], BeforeValidator(_regions)] = Field(default_factory=list)
-    runout: Runout = 1e7
+    runout: Runout | None = None
+    fixed_states: Annotated[list[StateName], BeforeValidator(_listed)] = Field(default_factory=list)
+    accept: Names = Field(default_factory=list)
     required_life: Positive | None = None
     required_hours: Positive | None = None
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from fepost.common.jit import kernel
-from fepost.mechanics.tensors import at, contract, deviator, mean_normal, minus, plus, times
+from fepost.mechanics.tensors import at, contract, deviator, extreme_values, mean_normal, minus, mises, plus, times
 from fepost.solution import Array
 
 
@@ -28,3 +28,22 @@ def envelope(history: Array) -> tuple[Array, Array, Array, Array]:
         normal[node], shear[node] = (high - low) / 2 + math.sqrt(2 / 3 * radius), math.sqrt(radius / 2)
         top[node], top_shear[node] = high + math.sqrt(2 / 3 * reach), math.sqrt(reach / 2)
     return normal, shear, top, top_shear
+
+
+@kernel
+def severity(history: Array) -> Array:
+    """(nodes, 3) stresses to rank nodes by: the amplitude, its geometric mean with tension, a norm of the steps."""
+    found = np.empty((len(history), 3))
+    for node in range(len(history)):
+        centre, before = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0), at(history, node, history.shape[1] - 1)
+        for t in range(history.shape[1]):
+            centre = plus(centre, times(at(history, node, t), 1 / history.shape[1]))
+        amplitude, tension, steps = 0.0, 0.0, 0.0
+        for t in range(history.shape[1]):
+            here = at(history, node, t)
+            off = minus(here, centre)
+            amplitude = max(amplitude, mises(off), abs(mean_normal(off)))
+            tension, steps = max(tension, extreme_values(here)[0]), steps + mises(minus(here, before)) ** 4
+            before = here
+        found[node, 0], found[node, 1], found[node, 2] = amplitude, math.sqrt(amplitude * tension), steps**0.25
+    return found

@@ -63,12 +63,17 @@ def _constrained(linear: Tensor, poisson: float, secant_poisson: float) -> Tenso
 
 @inline
 def _hang(signal: Array, start: int, level: float, origin: Array, stack: Array) -> None:
-    """For each step round the loop from its peak: the reversal that it hangs from, or -1 on the first-loading curve."""
+    """For each step from `start`: the reversal that it hangs from, or -1 on the first-loading curve.
+
+    A load beyond all before it, in either sense, returns to that curve. A settled loop starts at its peak.
+    """
     size = len(signal)
-    top, tip, sense = -1, start, 1.0
+    top, tip, sense, greatest = -1, start, 1.0 if signal[start] >= 0 else -1.0, abs(signal[start])
     origin[start] = -1
     for k in range(1, size):
         t = start + k - size if start + k >= size else start + k
+        if abs(signal[t]) > greatest + level:
+            top, tip, sense, greatest = -1, t, 1.0 if signal[t] > 0 else -1.0, abs(signal[t])
         step = sense * (signal[t] - signal[tip])
         if step < -level:
             top += 1
@@ -81,7 +86,9 @@ def _hang(signal: Array, start: int, level: float, origin: Array, stack: Array) 
 
 
 @kernel
-def _branches(linear: Array, sequence: Array, recorded: Array, block: Array, curves: Array) -> tuple[Array, ...]:
+def _branches(
+    linear: Array, sequence: Array, recorded: Array, block: Array, curves: Array, settled: bool
+) -> tuple[Array, ...]:
     """One row for each step that is kept or that a kept one hangs from, node by node in order of time.
 
     Gives each row's load along the first-loading curve; that curve; and its node, its instant if it is kept and the
@@ -105,6 +112,7 @@ def _branches(linear: Array, sequence: Array, recorded: Array, block: Array, cur
             signal[k], needed[k] = contract(line, d), recorded[k]
             off_line = max(off_line, 1.5 * contract(d, d) - signal[k] ** 2)
         crooked[node] = off_line > (_OFF_LINE * peak) ** 2
+        start = start if settled else 0
         _hang(signal, start, 4 * LEVEL * peak, origin, stack)
         for k in range(size - 1, 0, -1):
             t = start + k - size if start + k >= size else start + k
@@ -180,19 +188,20 @@ def _join(
 
 
 def correct(
-    linear: Array, sequence: Array, recorded: Array, block: Array, curves: Array, energy: bool
+    linear: Array, sequence: Array, recorded: Array, block: Array, curves: Array, energy: bool, settled: bool
 ) -> tuple[Array, ...]:
     """Correct (nodes, instants, 6) by Neuber's rule, or by equal strain energy.
 
-    `sequence` lists the instants in the order they are met, as a loop; `recorded` marks the one visit to each whose
-    result is kept. `curves` is (nodes, blocks, 4): E, ν, K', n' for the `block` of each instant.
+    `sequence` lists the instants in the order they are met: as a loop if `settled`, else once through from new.
+    `recorded` marks the one visit to an instant whose result is kept.
+    `curves` is (nodes, blocks, 4): E, ν, K', n' for the `block` of each instant.
     Returns stress, strain, and whether a node yields under loading that is far from proportional.
     """
     stress, strain, doubtful = np.empty_like(linear), np.empty_like(linear), np.zeros(len(linear), np.bool_)
     size = max(1, _STEPS_AT_A_TIME // len(sequence))
     for start in range(0, len(linear), size):
         batch = slice(start, start + size)
-        loads, constants, links, crooked = _branches(linear[batch], sequence, recorded, block, curves[batch])
+        loads, constants, links, crooked = _branches(linear[batch], sequence, recorded, block, curves[batch], settled)
         share, plastic = _yielding(loads, constants, energy)
         stresses = _local_stress(loads, constants[1], share, plastic)
         _join(stresses, plastic, constants[0], constants[1], links, stress[batch], strain[batch])

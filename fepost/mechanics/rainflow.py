@@ -10,7 +10,7 @@ LEVEL = 1e-9  # values this close, as a share of the range, are equal: else roun
 
 
 @inline
-def _count(signal: Array, size: int, stack: Array, spans: Array, ranges: Array, found: int) -> int:
+def count_signal(signal: Array, size: int, stack: Array, spans: Array, ranges: Array, found: int) -> int:
     """Count the first `size` values of `signal`, which has room for twice as many. Returns the rows now filled."""
     low, high = signal[0], signal[0]
     for t in range(size):
@@ -73,6 +73,6 @@ def count_cycles(history: Array, nodes: Array, weights: Array) -> tuple[Array, A
             continue
         for t in range(size):
             signal[t] = contract(weight, at(history, node, t))
-        found = _count(signal, size, stack, spans, ranges, found)
+        found = count_signal(signal, size, stack, spans, ranges, found)
     offsets[len(nodes)] = found
     return offsets, spans[:found], ranges[:found]

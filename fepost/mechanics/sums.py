@@ -9,20 +9,20 @@ SHORTEST_LIFE = 0.5  # one reversal
 
 
 @kernel
-def sum_damage(life: Array, offsets: Array, runout: float) -> tuple[Array, Array, Array]:
-    """For each track: Miner's sum, the same with no run-out, and the shortest life of a cycle."""
+def sum_damage(life: Array, offsets: Array, nodes: Array, runouts: Array) -> tuple[Array, Array, Array]:
+    """For each track: Miner's sum up to its node's run-out, the sum beyond that, and the shortest life of a cycle."""
     tracks = len(offsets) - 1
-    damage, unlimited, shortest = np.empty(tracks), np.empty(tracks), np.empty(tracks)
+    within, beyond, shortest = np.empty(tracks), np.empty(tracks), np.empty(tracks)
     for track in range(tracks):
-        counted, total, least = 0.0, 0.0, np.inf
+        large, small, least, runout = 0.0, 0.0, np.inf, runouts[nodes[track]]
         for cycle in range(offsets[track], offsets[track + 1]):
             n = life[cycle]
             share = 1 / SHORTEST_LIFE if n < SHORTEST_LIFE else 1 / n
-            counted += 0.0 if n > runout else share
-            total += share
+            large += 0.0 if n > runout else share
+            small += share if n > runout else 0.0
             least = min(least, n)
-        damage[track], unlimited[track], shortest[track] = counted, total, least
-    return damage, unlimited, shortest
+        within[track], beyond[track], shortest[track] = large, small, least
+    return within, beyond, shortest
 
 
 @kernel

@@ -3,7 +3,19 @@
 import numpy as np
 
 from fepost.common.jit import kernel
-from fepost.mechanics.tensors import at, extreme_values, hooke, mises, plus, principal, put_at, row, times
+from fepost.mechanics.tensors import (
+    at,
+    contract,
+    extreme_values,
+    hooke,
+    minus,
+    mises,
+    plus,
+    principal,
+    put_at,
+    row,
+    times,
+)
 from fepost.solution import Array
 
 LARGEST_NUMBER = 1e30  # beyond this a value is a solver's mark for "none", and its square may overflow
@@ -135,3 +147,17 @@ def dyads(a: Array, b: Array) -> Array:
     """The symmetric products of vectors `a` and `b`, as six components on the last axis."""
     turned = [1, 2, 0]
     return np.concatenate([a * b, (a * b[..., turned] + b * a[..., turned]) / 2], axis=-1)
+
+
+@kernel
+def differing(one: Array, other: Array, share: float) -> Array:
+    """The nodes at which two histories are ever further apart than this share of the first's greatest tensor."""
+    differs = np.empty(len(one), np.bool_)
+    for node in range(len(one)):
+        size, gap = 0.0, 0.0
+        for t in range(one.shape[1]):
+            here = at(one, node, t)
+            step = minus(here, at(other, node, t))
+            size, gap = max(size, contract(here, here)), max(gap, contract(step, step))
+        differs[node] = gap > share * share * size
+    return differs

@@ -9,6 +9,7 @@ import numpy as np
 from fepost.errors import InputError, suggest
 from fepost.evaluation.loads import read_field
 from fepost.evaluation.plan import Block, Loop
+from fepost.formats.lazy_field import with_states_read
 from fepost.formats.series import on_same_nodes
 from fepost.job import Job
 from fepost.job import duty as tables
@@ -147,6 +148,7 @@ def vibratory_stress(
         if here is not None and there is not None and np.abs(here - there).max() > 1e-3 * np.ptp(here, axis=0).max():
             raise InputError(f"{where}: the nodes of {path} are not where those of {states.file} are. Use one mesh.")
         states = States(job, source, path, named=False)
+        source = with_states_read(source, np.array(list(states.mixture(vibration.state, f"{where}.state")), int))
         own = [note for note in source.notes if note.warning and note not in main.notes]
         named = [replace(note, message=f"The vibration's file {path.name}: {note.message}") for note in own]
         main.notes += [note for note in named if note not in main.notes]

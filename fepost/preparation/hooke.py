@@ -5,12 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
+from fepost.evaluation.loads import Loads, read_field
 from fepost.material import Constants
 from fepost.mechanics.tensor_arrays import deviators, von_mises
-from fepost.solution import Array
+from fepost.preparation.materials import Group
+from fepost.solution import Array, Solution
 
-_FITS = 0.1  # residual, as a share of the strain, below which a reading of the file obeys the law
-_MODULUS_TOLERANCE = 1.3
+FITS = 0.1  # residual, as a share of the strain, below which a reading of the file obeys the law
+_SAMPLE = 4000
+_SAMPLED_STATES = 6
 
 
 class Sample:
@@ -31,20 +34,44 @@ class Sample:
         return below & (self.equivalent >= 0.02 * self.equivalent[below].max(initial=0))
 
 
-def _fit(strain: Array, expected: Array) -> tuple[float, float]:
+def samples_of(solution: Solution, loads: Loads, group: Group) -> list[Sample]:
+    """At nodes spread over the group and at its most stressed, in a few of the states.
+
+    Then the changes between states of equal temperature, if there are any. Earlier yielding leaves no trace in those.
+    """
+    states = loads.states[np.unique(np.linspace(0, len(loads.states) - 1, _SAMPLED_STATES).round().astype(int))]
+    pieces = np.array_split(group.nodes, len(group.nodes) // 2**15 + 1)
+    peak = np.concatenate([von_mises(read_field(solution.stress, states, nodes)).max(axis=0) for nodes in pieces])
+    highest = np.argpartition(np.nan_to_num(-peak), min(_SAMPLE // 10, len(peak) - 1))[: _SAMPLE // 10]
+    nodes = group.nodes[np.union1d(highest, np.arange(0, len(peak), len(peak) // _SAMPLE + 1))]
+    stress, strain = (read_field(values, states, nodes) for values in (solution.stress, solution.strain))
+    heat = (
+        np.full(stress.shape[:2], 20.0) if loads.temperature is None else read_field(loads.temperature, states, nodes)
+    )
+    known = np.isfinite(stress.sum(axis=2) + strain.sum(axis=2) + heat)
+    samples = [Sample(stress[known], strain[known], Constants(group.material, heat[known]))]
+    with np.errstate(invalid="ignore"):
+        alike = known[1:] & known[:-1] & (np.abs(np.diff(heat, axis=0)) < 10)
+        changes = np.diff(stress, axis=0)[alike], np.diff(strain, axis=0)[alike]
+    if changes[0].any():
+        samples.append(Sample(*changes, Constants(group.material, heat[1:][alike])))
+    return samples
+
+
+def fit(strain: Array, expected: Array) -> tuple[float, float]:
     """The typical ratio of one to the other, and the misfit left after it in the worse quarter of the rows."""
     ratio = float(np.median((strain * expected).sum(axis=1) / (expected**2).sum(axis=1)))
     misfit = np.linalg.norm(strain - ratio * expected, axis=1) / np.maximum(np.linalg.norm(strain, axis=1), 1e-300)
     return ratio, float(np.quantile(misfit, 0.75))
 
 
-def _misreading(strain: Array, expected: Array) -> str | None:
+def misreading(strain: Array, expected: Array) -> str | None:
     """Another shear factor or order under which the strain obeys the law much better."""
-    as_read = _fit(strain, expected)[1]
+    as_read = fit(strain, expected)[1]
     readings = [(factor, order) for order in itertools.permutations((3, 4, 5)) for factor in (1.0, 0.5, 2.0)]
-    misfits = [_fit(np.hstack([strain[:, :3], factor * strain[:, order]]), expected)[1] for factor, order in readings]
+    misfits = [fit(np.hstack([strain[:, :3], factor * strain[:, order]]), expected)[1] for factor, order in readings]
     best = next(i for i, misfit in enumerate(misfits) if misfit <= min(misfits) + 1e-4)
-    if as_read < 0.01 or misfits[best] > min(_FITS, as_read / 3):
+    if as_read < 0.01 or misfits[best] > min(FITS, as_read / 3):
         return None
     factor, order = readings[best]
     faults = ["the shear components of stress and strain are in different orders"] * (order != (3, 4, 5))
@@ -53,47 +80,19 @@ def _misreading(strain: Array, expected: Array) -> str | None:
     return " and ".join(faults)
 
 
-def hooke_doubts(sample: Sample) -> list[str]:
-    rows = sample.elastic
-    if not rows.any():
-        return []
-    strain, expected = deviators(sample.strain[rows]), sample.expected[rows]
-    if fault := _misreading(strain, expected):
-        return [f"by Hooke's law, {fault}. Check the file's shear convention and component order."]
-    ratio, misfit = _fit(strain, expected)
-    yielded = ratio > 1 and sample.constants.has("yield_strength") and not _below_yield(sample).any()
-    if not 1 / _MODULUS_TOLERANCE < ratio < _MODULUS_TOLERANCE and not (yielded and ratio < 30):
-        return [
-            f"the strain is {ratio:.3g} times what Hooke's law gives for the stress. Check the units of both, the "
-            "shear convention, and the material's modulus."
-        ]
-    if misfit > 3 * _FITS and not yielded:
-        return [
-            "stress and strain do not follow Hooke's law at the elastic nodes. Check their axes and component order."
-        ]
-    c = sample.constants
-    volume = (sample.stress[:, :3].sum(axis=1) * (1 - 2 * c.poisson_ratio) / c.youngs_modulus)[rows]
-    extra = np.abs(sample.strain[rows, :3].sum(axis=1) - volume)
-    if np.quantile(extra / np.maximum(von_mises(expected), 1e-4), 0.75) > 0.6 and np.quantile(extra, 0.75) > 1e-4:
-        return [
-            "the strain changes volume more than Hooke's law allows, as thermal strain does. Export mechanical strain."
-        ]
-    return []
-
-
-def _below_yield(sample: Sample) -> Array:
+def below_yield(sample: Sample) -> Array:
     return sample.elastic & (sample.equivalent < 0.7 * sample.constants.yield_strength)
 
 
 def shows_plastic_strain(sample: Sample) -> bool:
     """Whether some strain is clearly more than elastic, in a way that no unit, modulus or convention explains."""
     rows = sample.elastic
-    if not rows.any() or _misreading(deviators(sample.strain[rows]), sample.expected[rows]):
+    if not rows.any() or misreading(deviators(sample.strain[rows]), sample.expected[rows]):
         return False
     found, elastic = von_mises(sample.strain), von_mises(sample.expected)
     ratios = found[rows] / elastic[rows]
     # The solver's modulus may not be the material's; nodes that are surely elastic show by how much.
-    calibrated = sample.constants.has("yield_strength") and _below_yield(sample).any()
+    calibrated = sample.constants.has("yield_strength") and below_yield(sample).any()
     usual = float(np.median(ratios)) if calibrated else min(float(ratios.min()), 1.1)
     high = sample.equivalent > 0.5 * sample.equivalent.max()
     if sample.constants.has("yield_strength"):

@@ -133,7 +133,7 @@ def add_lines(
             "Name a mesh in [source], or set the model's depth = 0."
         )
         flags = np.full(mesh.node_count, int(Status.LINE_LEAVES_PART), np.int32)
-        return loads, dict.fromkeys(plan.depths, flags), [Note(message, len(nodes))]
+        return loads, dict.fromkeys(plan.depths, flags), [Note(message, len(nodes), code="line_leaves_part")]
     tensors = len(loads.states) * (1 if loads.strain is None else 2)
     if (size := 48 * tensors * (2 * mesh.node_count + 16 * len(plan.depths) * len(nodes))) > MOST_BYTES:
         raise InputError(

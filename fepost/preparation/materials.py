@@ -77,10 +77,13 @@ def follows_field(material: Material, plan: Plan, field_exists: bool) -> bool:
     return field_exists
 
 
-def group_nodes(job: Job, materials: Mapping[str | None, Material], mesh: Mesh, chosen: Array) -> list[Group]:
+def group_nodes(
+    job: Job, materials: Mapping[str | None, Material], mesh: Mesh, chosen: Array, optional: Array
+) -> list[Group]:
+    """Nodes that are `optional` may do without a material, and are then left out."""
     members = {name: named_set(mesh, name, f"{job.label}: material.sets") for name in materials if name is not None}
     rest = chosen & ~np.any([np.zeros_like(chosen), *members.values()], axis=0)
-    if rest.any() and None not in materials:
+    if None not in materials and (rest := rest & ~optional).any():
         raise InputError(
             f"{job.label}: {rest.sum()} nodes, node {mesh.node_id[rest][0]} among them, are in none of the sets of "
             "[material.sets]. Give [material] a name for them, or leave them out with analysis.exclude."
@@ -108,11 +111,20 @@ def record_of(group: Group, plan: Plan, temperature: Array | None) -> tuple[dict
         for t, entry in material.rows_in_use(name, *span).items()
     ]
     rows = {None, *(constant["temperature"] for constant in used)}
-    notes = [Note(f"{material.name}: {text}") for t, text in material.cautions.items() if t in rows]
+    notes = [
+        Note(f"{material.name}: {text} Confirm by tests where the life is critical.", code="material_caution")
+        for t, text in material.cautions.items()
+        if t in rows
+    ]
     doubts = [f"{material.name}: {text}" for t, text in material.doubts.items() if t in rows]
     notes += [Note(text, code="doubtful_constants", doubt=True) for text in doubts]
     if not len(seen) and len(rows) > 1:
         at = ", ".join(f"{t:g}" for t in sorted(rows - {None}))  # type: ignore[type-var]
-        notes.append(Note(f"No temperature is given, so {material.name} is taken at {at} °C, where its data are."))
+        notes.append(
+            Note(
+                f"No temperature is given, so {material.name} is taken at {at} °C, where its data are. Give it one.",
+                code="no_temperature",
+            )
+        )
     record = {"name": material.name, "set": group.set_name, "nodes": len(group.nodes)}
     return record | {"temperature": list(span) if len(seen) else None, "constants": used}, notes

@@ -1,31 +1,36 @@
 """Preparing a job: everything is read, resolved and checked here, before any long work."""
 
-import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from fepost import reading
+from fepost.common.codes import check_accepted
 from fepost.common.progress import SILENT, Progress
 from fepost.common.units import SYSTEMS
 from fepost.errors import InputError
 from fepost.evaluation.loads import Loads
-from fepost.evaluation.plan import Block, Loop, Plan, Vibration
+from fepost.evaluation.plan import DEFAULT_RUNOUT, VIBRATION_RUNOUT, Block, Loop, Plan, Runout, Vibration
 from fepost.evaluation.safety import safety_notes
+from fepost.formats.lazy_field import with_states_read
 from fepost.interfaces.life import LifeModel
 from fepost.interfaces.reader import Reader
 from fepost.interfaces.writer import Writer
 from fepost.job import Job
 from fepost.job import duty as tables
 from fepost.preparation import blocks as resolving
+from fepost.preparation.checksums import Checksums
 from fepost.preparation.fitness import check_solution
+from fepost.preparation.fixed_states import fixed_positions
 from fepost.preparation.lines import add_lines
 from fepost.preparation.materials import Group, fit_for, follows_field, group_nodes, job_materials
+from fepost.preparation.net_sections import NetSection, net_sections
 from fepost.preparation.selection import select_nodes
+from fepost.preparation.survey import RIVAL, survey
 from fepost.registry import Catalogue
 from fepost.solution import Array, Note, Solution
 
@@ -46,8 +51,16 @@ class Study:
     inputs: dict[Path, str]
     """The SHA-256 of every file that the result depends on"""
     notes: list[Note]
-    line_flags: dict[float, Array]
+    path: Path
+    """Of the first result file"""
+    line_flags: dict[float, Array] = field(default_factory=dict)
     """By depth: what each node's status says of its line into the material"""
+    peak_stress: Array | None = None
+    """At every node, where some may be left unevaluated"""
+    passed_over: list[Group] = field(default_factory=list)
+    """Interior nodes that could govern but that the job leaves out, the most stressed first"""
+    sections: list[NetSection] | None = None
+    """None where there is no mesh to cut"""
 
 
 @contextmanager
@@ -58,20 +71,19 @@ def _located(where: str) -> Iterator[None]:
         raise InputError(f"{where}: {failure}") from failure
 
 
-def checksum(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
 class _Preparation:
     main_reader: Reader
     main_path: Path
 
     def __init__(self, job: Job) -> None:
         self.job = job
-        self.files = [job.folder / name for name in job.plugins]
-        self.catalogue = Catalogue(self.files)
-        self.notes = [Note(fault) for fault in self.catalogue.faults]
+        self.files, plugins = Checksums(), [job.folder / name for name in job.plugins]
+        self.files.watch(plugins)
+        self.catalogue = Catalogue(plugins)
+        self.notes = [
+            Note(f"{fault} Mend the file, or take it out of plugins.", code="plugin_fault")
+            for fault in self.catalogue.faults
+        ]
         self.in_use: dict[str, set[str]] = {table: set() for table in _OPTION_TABLES}
 
     def plugin(self, kind: str, name: str, key: str, table: str | None = None, **defaults: Any) -> Any:
@@ -113,7 +125,9 @@ class _Preparation:
                 key = f"{where.removeprefix(job.label + ': ')}.vibration"
                 coupling = self.plugin("coupling", given.coupling, f"{key}.coupling", "coupling")
                 model = None if given.model is None else self.life_model(given.model, f"{key}.model")
-                vibration = Vibration(0.0, coupling, model, given.runout, None)
+                # A job that states one run-out means cycles beyond it to be dropped, so the other is strict too.
+                runout = Runout(given.runout or VIBRATION_RUNOUT, bool(given.runout or job.analysis.runout))
+                vibration = Vibration(0.0, coupling, model, runout, None)
             name = block.name or f"block {number}"
             name += f" ({number})" * any(name == other.name for other in blocks)
             blocks.append(Block(name, block.count, Loop(np.empty((0, 1)), np.empty((0, 1))), vibration))
@@ -127,7 +141,7 @@ class _Preparation:
             self.plugin("plasticity", job.source.plasticity, "source.plasticity"),
             self.plugin("accumulation", job.analysis.accumulation, "analysis.accumulation", "accumulation"),
             job.analysis.repeat,
-            job.analysis.runout,
+            Runout(job.analysis.runout) if job.analysis.runout else DEFAULT_RUNOUT,
             job.duty.hours,
             blocks[len(job.duty.blocks) :],
             flown,
@@ -139,7 +153,13 @@ class _Preparation:
             for typed in getattr(self.job, table):
                 if typed.lower().replace("_", "-") not in self.in_use[table]:
                     self.plugin(kind, typed, f"[{table}.{typed}]", table)
-                    self.notes.append(Note(f"[{table}.{typed}] has no effect: the job does not use '{typed}'."))
+                    self.notes.append(
+                        Note(
+                            f"[{table}.{typed}] has no effect: the job does not use '{typed}'. Use it, "
+                            "or remove the table.",
+                            code="no_effect",
+                        )
+                    )
 
     def read(self, names: Any, units: str | None, main: bool = False) -> Solution:
         source, folder = self.job.source, self.job.folder
@@ -152,6 +172,7 @@ class _Preparation:
             reader = self.main_reader if type(reader) is type(self.main_reader) else reader
         else:
             self.main_reader, self.main_path = reader, paths[0]
+        self.files.watch([*paths, *meshes])
         solution = reading.read_with(reader, paths, meshes, units, source.temperature_unit if main else None)
         if solution.units is None and not main and source.units:
             solution = reading.read_with(reader, paths, meshes, source.units)
@@ -162,8 +183,8 @@ class _Preparation:
                 f"{self.job.label}: {paths[0].name} does not state its units. Add units to "
                 f"{'[source]' if main else 'the vibration'}. Choose from: {', '.join(SYSTEMS)}."
             )
-        self.files += [*paths, *meshes, *(other for path in paths for other in reader.companions(path))]
-        self.files += [other for path in meshes for other in reading.find_reader(path)().companions(path)]
+        self.files.watch(other for path in paths for other in reader.companions(path))
+        self.files.watch(other for path in meshes for other in reading.find_reader(path)().companions(path))
         return solution
 
     def complete(self, plan: Plan, solution: Solution) -> tuple[Plan, Array, dict[int, Array]]:
@@ -171,8 +192,8 @@ class _Preparation:
         job, blocks, vibratory = self.job, [], {}
         states = resolving.States(job, solution, self.main_path)
         for b, (block, (table, where)) in enumerate(zip(plan.all_blocks, self.block_tables(), strict=True)):
+            self.files.watch([job.folder / table.history] if table.history else [])
             block = replace(block, loop=resolving.resolve_loop(table, states, job.folder, where, self.notes))
-            self.files += [job.folder / table.history] if table.history else []
             if table.vibration and block.vibration:
                 where += ".vibration"
                 instant = resolving.vibration_instant(table.vibration, block.loop, where)
@@ -183,11 +204,22 @@ class _Preparation:
                 self.notes.append(note)
             blocks.append(block)
         blocks, used = resolving.compact(blocks)
-        return (
-            replace(plan, blocks=blocks[: len(plan.blocks)], flown_blocks=blocks[len(plan.blocks) :]),
-            used,
-            vibratory,
-        )
+        plan = replace(plan, blocks=blocks[: len(plan.blocks)], flown_blocks=blocks[len(plan.blocks) :])
+        return replace(plan, fixed_states=fixed_positions(job, states, used)), used, vibratory
+
+
+def _look_inside(study: Study, inside: Array) -> None:
+    """Narrow the groups to the surface, and to the interior nodes that could govern if the job leaves that open."""
+    study.peak_stress, share = survey(study.plan, study.loads, study.groups, inside)
+    rivals = share >= RIVAL
+    wanted = ~inside if study.job.analysis.nodes else ~inside | rivals
+    for group in study.groups:
+        left_out = group.nodes[(rivals & ~wanted)[group.nodes]]
+        study.passed_over += [replace(group, nodes=left_out[np.argsort(-share[left_out])])] * bool(len(left_out))
+    narrowed = [replace(group, nodes=group.nodes[wanted[group.nodes]]) for group in study.groups]
+    study.groups = [group for group in narrowed if len(group.nodes)] or study.groups
+    study.sections, across = net_sections(study.plan, study.loads, study.solution.mesh, study.groups, study.peak_stress)
+    study.loads = replace(study.loads, section=across)
 
 
 def prepare(job: Job, progress: Progress = SILENT) -> Study:
@@ -206,14 +238,11 @@ def prepare(job: Job, progress: Progress = SILENT) -> Study:
         if job.source.ignore_strain:
             solution = replace(solution, strain=None, strain_refusal="The job sets ignore_strain; remove that.")
         plan, states, vibratory = work.complete(plan, solution)
-        chosen, notes = select_nodes(job, solution.mesh)
-        groups = group_nodes(job, materials, solution.mesh, chosen)
+        solution = with_states_read(solution, states)
+        allowed, inside, notes = select_nodes(job, solution.mesh)
+        groups = group_nodes(job, materials, solution.mesh, allowed, optional=inside)
         with _located(job.label):
             heated = [follows_field(group.material, plan, solution.temperature is not None) for group in groups]
-        if any(heated) and solution.temperature_unit is None:
-            notes.append(
-                Note('The temperatures are taken as °C. Confirm with temperature_unit = "C", "K" or "F" in [source].')
-            )
         loads = Loads(
             solution.stress,
             solution.strain if plan.plasticity.reads_strain else None,
@@ -222,16 +251,20 @@ def prepare(job: Job, progress: Progress = SILENT) -> Study:
             np.arange(solution.mesh.node_count),
             vibratory,
         )
-        plan, doubts = check_solution(job, plan, solution, loads, groups, work.main_path)
+        plan = check_solution(job, plan, solution, loads, groups, work.main_path)
+        check_accepted(job.analysis.accept, solution.notes, f"{job.label}: analysis.accept")
         for writer in writers:
             with _located(f"{job.label}: output.writers"):
                 writer.check(solution.mesh)
-        files = [*work.files, *(group.material.path for group in groups if group.material.path)]
-        inputs = {path.resolve(): checksum(path) for path in dict.fromkeys(files)}
-    notes = [*solution.notes, *work.notes, *notes, *doubts, *safety_notes(plan)]
-    line_flags: dict[float, Array] = {}
+        work.files.watch(group.material.path for group in groups if group.material.path)
+    notes = [*solution.notes, *work.notes, *notes, *safety_notes(plan)]
+    study = Study(job, plan, solution, loads, groups, writers, {}, notes, work.main_path)
+    if solution.mesh.cells or not allowed.all():
+        with progress.step("Looking inside the part"):
+            _look_inside(study, inside)
     if plan.depths:
         with progress.step("Tracing lines into the material"), _located(job.label):
-            loads, line_flags, doubts = add_lines(plan, loads, solution.mesh, groups)
-        notes += doubts
-    return Study(job, plan, solution, loads, groups, writers, inputs, notes, line_flags)
+            study.loads, study.line_flags, doubts = add_lines(plan, study.loads, solution.mesh, study.groups)
+        study.notes += doubts
+    study.inputs = work.files.finish()
+    return study

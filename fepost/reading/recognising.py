@@ -22,11 +22,11 @@ _LEAST_HDF5 = 48  # bytes in the shortest superblock
 _FOREIGN = {
     b"\x93NUMPY": f"is a NumPy array, which does not say what its numbers mean. Instead, {_WRITE_HDF5}",
     b"PK\x03\x04": (
-        "is a zip archive, as NumPy .npz files, spreadsheets and Workbench .wbpz projects are. Unpack the result "
-        f"file, save a spreadsheet as CSV, or {_WRITE_HDF5}"
+        "is a zip archive, as NumPy .npz files and Workbench .wbpz projects are. Unpack the result "
+        f"file, or {_WRITE_HDF5}"
     ),
     b"\x1f\x8b": "is compressed with gzip. Unpack it first",
-    b"\xd0\xcf\x11\xe0": "is an Office document, such as an Excel workbook. Save the table as CSV",
+    b"\xd0\xcf\x11\xe0": "is an Office document, such as an old Excel workbook. Save the table as .xlsx or CSV",
     b"CDF": f"is a netCDF file, as Exodus results are. {_THROUGH_PARAVIEW}",
     b"$MeshFormat": "is a Gmsh mesh. Export it as VTK, or name the solver's own input deck",
     b"7z\xbc\xaf": "is a 7-Zip archive. Unpack it first",

@@ -9,17 +9,17 @@ from fepost.common.progress import SILENT
 from fepost.evaluation.plan import Plan
 from fepost.execution.assembly import evaluate_study
 from fepost.execution.chunks import Runner
+from fepost.preparation.neighbourhoods import Neighbourhoods
 from fepost.preparation.study import Study
 from fepost.reliability import records
 from fepost.reliability.estimates import rank_scores, samples_needed
 from fepost.reliability.records import Record
-from fepost.reliability.sampled_lives import at_nodes, for_model, without_runout
+from fepost.reliability.sampled_lives import at_nodes
 from fepost.reliability.samples import Samples
 from fepost.reliability.sampling import Drawn
 from fepost.reliability.survival_fields import node_fields
-from fepost.results.hotspots import Neighbourhoods
 from fepost.results.result import Result
-from fepost.results.summary import plain
+from fepost.results.summary import add_notes, plain
 from fepost.solution import Array, Note
 
 _OF_WORST_SPOT = ("node_id", "ln_life_mean", "ln_life_sd")
@@ -37,7 +37,7 @@ class Analysis:
         """Samples may fail where the job's own values do no damage at all."""
         if spots := [spot.index for spot in self.result.hot_spots if spot.model == model]:
             return np.array(spots)
-        study, near = replace(self.study, plan=without_runout(plan)), Neighbourhoods(self.result.mesh)
+        study, near = replace(self.study, plan=plan.without_runout()), Neighbourhoods(self.result.mesh)
         life = evaluate_study(study, replace(self.runner, checkpoint=None))[field_name("life", model)]
         if not np.isfinite(life).any():
             life = np.where(np.isnan(life), np.nan, 1 / np.maximum(self.result.fields["peak_stress"], 1e-30))
@@ -52,13 +52,19 @@ class Analysis:
 
         def lives(singly: bool) -> Array:
             tried, quiet = replace(samples, factors=trials, singly=singly), replace(self.runner, progress=SILENT)
-            return at_nodes(without_runout(plan), self.study.loads, self.study.groups, nodes, tried, quiet).life
+            return at_nodes(plan.without_runout(), self.study.loads, self.study.groups, nodes, tried, quiet).life
 
         expected = lives(singly=True)
         idle = np.isclose(expected[:, 1:], expected[:, :1], rtol=1e-12, atol=0).all(axis=0) & (farthest != 1)
         if idle.any() and np.isfinite(expected).any():
             names = ", ".join(each.name for each, without in zip(samples.inputs, idle, strict=True) if without)
-            self.notes.append(Note(f"{model}: the scatter of {names} has no effect at the hot spots."))
+            self.notes.append(
+                Note(
+                    f"{model}: the scatter of {names} has no effect at the hot spots. "
+                    "Check that it names what you meant.",
+                    code="no_effect",
+                )
+            )
         try:
             agree = not samples.singly and np.allclose(lives(singly=False), expected, rtol=1e-4, atol=0, equal_nan=True)
         except Exception:  # whatever a plugin makes of an array where it expects a number
@@ -75,11 +81,17 @@ class Analysis:
         evaluated, node_id = np.flatnonzero(~np.isnan(self.result.field("life", model))), self.result.node_id
         worst = evaluated[life[evaluated].argmin()]  # one whose life is not known comes first
         if life[worst] < 0.99 * min(spot["survival_life"]["value"] for spot in spots):
-            self.notes.append(Note(f"{model}: under scatter, node {node_id[worst]} is worse than any hot spot."))
+            self.notes.append(
+                Note(
+                    f"{model}: under scatter, node {node_id[worst]} is worse than any hot spot. "
+                    "Look at its survival_life field.",
+                    code="worse_under_scatter",
+                )
+            )
         return {"worst_node": {"node_id": node_id[worst], "survival_life": life[worst]}}
 
     def of_model(self, model: str) -> Record:
-        study, plan = self.study, for_model(self.study.plan, model)
+        study, plan = self.study, self.study.plan.of_model(model)
         if not len(nodes := self._spots(model, plan)):
             return dict.fromkeys(_OF_WORST_SPOT) | {"hot_spots": [], "part": None}
         drawn = replace(self.drawn, samples=self._rehearse(model, plan, nodes))
@@ -109,31 +121,38 @@ class Analysis:
         record = {"samples": len(samples), "seed": settings.seed, "survival": settings.survival}
         return record | {"design_life": self.drawn.design_life, "inputs": inputs}
 
-    def _meets(self, model: str, record: Record, required: float) -> bool:
+    def _misses(self, model: str, record: Record, required: float) -> bool:
+        if record["part"] is None:
+            return False
         if not least_life(record) >= required:
             rate = f"{100 * self.drawn.settings.survival:.10g} %"
-            self.notes.append(Note(f"{model}: the required life is judged at {rate} survival, and is missed there."))
-            return False
-        if guessed := record["part"]["survival_life"]["source"] == "too_few_samples":
+            message = (
+                f"{model}: the required life is judged at {rate} survival, and is missed there. "
+                "Lower the loads or their scatter."
+            )
+            self.notes.append(Note(message, code="missed_at_survival"))
+            return True
+        if record["part"]["survival_life"]["source"] == "too_few_samples":
             needed = samples_needed(self.drawn.settings.survival)
-            self.notes.append(Note(f"{model}: too few samples to show that the required life is met. Use {needed:,}."))
-        return not guessed
+            message = f"{model}: too few samples to show that the required life is met. Use {needed:,}."
+            self.notes.append(Note(message, code="too_few_samples", doubt=True))
+        return False
 
     def add_to_result(self) -> None:
         summary, by_model = self.result.summary, {model: self.of_model(model) for model in self.study.plan.models}
         if self.drawn.settings.nodes == "all" and self.drawn.design_life is None:
             self.notes.append(Note("A field of failure probability needs reliability.design_life.", warning=False))
         if requirement := summary["requirement"]:
-            lasts = all(self._meets(model, record, requirement["life"]) for model, record in by_model.items())
-            requirement |= {"met": requirement["met"] and lasts, "survival": self.drawn.settings.survival}
+            if [model for model, record in by_model.items() if self._misses(model, record, requirement["life"])]:
+                requirement["outcome"] = "missed"
+            requirement["survival"] = self.drawn.settings.survival
         for model, record in by_model.items():
             life, hours = least_life(record), self.study.plan.hours
             summary["models"][model] |= plain(
                 {"least_survival_life": life, "least_survival_hours": hours and life * hours}
             )
         summary |= plain({"sampling": self._sampling(), "reliability": by_model})
-        for note in dict.fromkeys(self.notes):
-            summary["warnings" if note.warning else "notes"].append({"message": note.message, "nodes": note.nodes})
+        add_notes(summary, self.notes)
 
 
 def least_life(record: Record) -> float:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from fepost.common.status import MEANINGS, Status
+from fepost.common.status import CURES, MEANINGS, Status
 from fepost.evaluation.plan import Plan
 from fepost.reliability import estimates
 from fepost.reliability.estimates import Z_95, Estimate, Source
@@ -101,7 +101,8 @@ def doubts(model: str, spots: list[Record], drawn: Drawn) -> Iterator[Note]:
     if lacking := [spot for spot in spots if spot["unevaluated"]]:
         yield Note(
             f"{model}: up to {max(spot['unevaluated'] for spot in lacking):,} of {size:,} samples could not be "
-            f"evaluated at {_at(lacking)}. They count as failed, and are left out of the fit."
+            f"evaluated at {_at(lacking)}. They count as failed, and are left out of the fit. Narrow the scatter.",
+            code="samples_unevaluated",
         )
     if lasting := [spot for spot in spots if spot["survivors"]]:
         yield Note(
@@ -110,15 +111,23 @@ def doubts(model: str, spots: list[Record], drawn: Drawn) -> Iterator[Note]:
             warning=False,
         )
     if unfitted := [spot for spot in spots if np.isnan(spot["ln_life_sd"])]:
-        yield Note(f"{model}: no log-normal is fitted at {_at(unfitted)}, as that takes {FEWEST_FAILURES} failures.")
+        yield Note(
+            f"{model}: no log-normal is fitted at {_at(unfitted)}, "
+            f"as that takes {FEWEST_FAILURES} failures. Use more samples.",
+            code="poor_fit",
+        )
     if poor := [spot for spot in spots if spot["misfit"] > 0 and not spot["fits_well"]]:
-        yield Note(f"{model}: a log-normal fits the lives at {_at(poor)} poorly. Trust only what the samples give.")
+        yield Note(
+            f"{model}: a log-normal fits the lives at {_at(poor)} poorly. Trust only what the samples give.",
+            code="poor_fit",
+        )
     cure = f"It takes {estimates.samples_needed(survival):,} samples to read it from them."
     for source, how in (("fit", "comes from the log-normal fit"), ("too_few_samples", "is only a rough guess")):
         if beyond := [spot for spot in spots if spot["survival_life"]["source"] == source]:
             yield Note(
                 f"{model}: the life at {100 * survival:.10g} % survival at {_at(beyond)} lies beyond what {size:,} "
-                f"samples support, and {how}. {cure}"
+                f"samples support, and {how}. {cure}",
+                code="too_few_samples",
             )
 
 
@@ -127,4 +136,7 @@ def new_flags(model: str, status: Array, nominal: Array) -> Iterator[Note]:
     fresh = np.bitwise_or.reduce(status & ~nominal[:, None], axis=0)
     for flag in Status(int(np.bitwise_or.reduce(fresh))) & ~Status.UNDEFINED:
         count = np.count_nonzero(fresh & int(flag))
-        yield Note(f"{model}, in {count:,} of {len(fresh):,} samples at the hot spots: {MEANINGS[flag]}")
+        yield Note(
+            f"{model}, in {count:,} of {len(fresh):,} samples at the hot spots: {MEANINGS[flag]} {CURES[flag]}",
+            code=str(flag.name).lower(),
+        )

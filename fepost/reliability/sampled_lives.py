@@ -25,25 +25,20 @@ class Outcomes(NamedTuple):
     status: Array
 
 
-def for_model(plan: Plan, model: str) -> Plan:
-    return replace(plan, models={model: plan.models[model]}, flown_blocks=[], required_passes=None)
-
-
-def without_runout(plan: Plan) -> Plan:
-    blocks = [replace(b, vibration=b.vibration and replace(b.vibration, runout=np.inf)) for b in plan.blocks]
-    return replace(plan, blocks=blocks, runout=np.inf)
-
-
 def _together(plan: Plan, loads: Loads, group: Group, samples: Samples) -> Outcomes:
     shape = len(loads.nodes), len(samples)
     node, sample = np.divmod(np.arange(shape[0] * shape[1]), shape[1])
     rows = samples.take(sample)
     plain = samples if samples.is_plain else rows
     plan, variation = plain.plan(plan)
+    factor, counts = rows.product("life"), np.broadcast_to(np.asarray(variation.counts), (len(node), len(plan.blocks)))
+    variation = replace(variation, counts=counts, life_factor=factor if any(rows.of("life")) else None)
     with np.errstate(divide="ignore", invalid="ignore"):
         chunk = Chunk(plan, build_histories(plan, rows.loads(loads.part(node))), plain.material(group), variation)
-        assessment, factor = chunk.assess(next(iter(plan.models))), rows.product("life")
-        block_life = np.stack([factor / block.damage for block in assessment.blocks], axis=1)
+        assessment = chunk.assess(next(iter(plan.models)))
+        # A block that never happens still has a life of its own.
+        own = np.stack([run.damage.damage for run in assessment.runs.usual], axis=1)
+        block_life = factor[:, None] / np.where(counts > 0, assessment.block_damage / counts, own)
         status = node_status(assessment, shared_fields(chunk)["peak_stress"])
     return Outcomes((assessment.life * factor).reshape(shape), block_life.reshape(*shape, -1), status.reshape(shape))
 

@@ -49,6 +49,8 @@ class Samples:
     """By position among the states in use; with none, a state scales with speed squared."""
     singly: bool = False
     """Whether to evaluate them one at a time, for a plugin that can't take an array where it expects a number"""
+    fixed_states: tuple[int, ...] = ()
+    """Positions of the states that a factor on all loads leaves alone"""
 
     def __len__(self) -> int:
         return len(self.factors)
@@ -66,7 +68,8 @@ class Samples:
 
     def product(self, kind: str, owner: Any = None) -> Array:
         """Of all the factors of one kind that act on `owner`."""
-        acting = [factor for each, factor in self.of(kind) if not each.owners or owner in each.owners]
+        exempt = kind == "scale" and owner in self.fixed_states
+        acting = [factor for each, factor in self.of(kind) if (owner in each.owners if each.owners else not exempt)]
         return np.prod([np.ones(len(self)), *acting], axis=0)
 
     def material(self, group: Group) -> Material:

@@ -10,7 +10,8 @@ from fepost.errors import InputError
 from fepost.interfaces.life import LifeModel
 from fepost.job.reliability import Reliability, Scatter
 from fepost.material.posterior import read_posterior
-from fepost.preparation.study import Study, checksum
+from fepost.preparation.checksums import checksum
+from fepost.preparation.study import Study
 from fepost.reliability.estimates import symmetric_root
 from fepost.reliability.samples import Input, Samples
 from fepost.reliability.scattered_inputs import Targets
@@ -70,7 +71,11 @@ def _count_outside(count: int, size: int, what: str, fate: str, where: str) -> l
             f"{where}: {count:,} of {size:,} samples take {what}. Narrow the scatter, or use a distribution that stays "
             "inside, such as a uniform one."
         )
-    return [Note(f"{count:,} of {size:,} samples take {what}; {fate}.")] if count else []
+    return (
+        [Note(f"{count:,} of {size:,} samples take {what}; {fate}. Narrow the scatter.", code="samples_out_of_range")]
+        if count
+        else []
+    )
 
 
 def _design_life(study: Study, settings: Reliability, where: str) -> float | None:
@@ -101,10 +106,24 @@ def _method_notes(study: Study, samples: Samples) -> list[Note]:
     notes = []
     if any(samples.of("speed")):
         how = "is interpolated between the solved speeds" if samples.speeds else "scales as a whole with speed squared"
-        plastic = " Between elastic-plastic states, and beyond them, that is rough." * study.plan.solved_plastically
-        notes.append(Note(f"Stress {how}; temperature and vibration stay as solved.{plastic}", warning=bool(plastic)))
+        plastic = (
+            " Between elastic-plastic states, and beyond them, that is rough: solve more speeds."
+            * study.plan.solved_plastically
+        )
+        notes.append(
+            Note(
+                f"Stress {how}; temperature and vibration stay as solved.{plastic}",
+                warning=bool(plastic),
+                code="plastic_states_scaled",
+            )
+        )
     if study.job.service:
-        notes.append(Note("The reliability is that of a new part: the service flown is not counted."))
+        notes.append(
+            Note(
+                "The reliability is that of a new part: the service flown is not counted. Take it off yourself.",
+                code="service_not_sampled",
+            )
+        )
     return notes
 
 
@@ -140,7 +159,7 @@ def draw(study: Study, settings: Reliability) -> Drawn:
         columns[i] = column.clip(low, high)
 
     singly = any(each.kind == "option" and each.owners[0] is not LifeModel for each in inputs)
-    samples = Samples(inputs, np.column_stack(columns), targets.speeds, singly)
+    samples = Samples(inputs, np.column_stack(columns), targets.speeds, singly, study.plan.fixed_states)
     for name, quantity, count in targets.materials.strays(samples):
         what = f"the derived {name} outside its physical range ({quantity.limits})"
         notes += _count_outside(count, size, what, "they are used as they are", where)

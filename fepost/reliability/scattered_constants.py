@@ -19,6 +19,8 @@ from fepost.solution import Array, Note
 
 _OF_COUPLINGS = ("vibration_threshold", "vibration_credit_decay")
 
+_FAR = 300.0  # °C
+
 
 class Materials:
     """The constants that a study's lives rest on, at the temperatures that its nodes see."""
@@ -114,22 +116,34 @@ class Materials:
 
     def posterior_notes(self, posterior: Posterior, path: Path, scatter: Mapping[str, object]) -> Iterator[Note]:
         if not posterior.converged:
-            yield Note(f"{path.name} comes from a chain that did not converge. Update fewer constants, or add tests.")
+            yield Note(
+                f"{path.name} comes from a chain that did not converge. Update fewer constants, or add tests.",
+                code="posterior_doubtful",
+            )
         if isinstance(spread := posterior.record.get("lg_life_sd"), float) and "life" not in scatter:
             yield Note(
                 f"{path.name} holds the doubt about the constants, but not the scatter of the tested lives about the "
-                f'model. Add scatter.life = {{ distribution = "lognormal", sigma = {spread * np.log(10):.3g} }}.'
+                f'model. Add scatter.life = {{ distribution = "lognormal", sigma = {spread * np.log(10):.3g} }}.',
+                code="scatter_incomplete",
             )
         if posterior.model and (others := sorted(self.study.plan.models.keys() - {posterior.model})):
-            yield Note(f"{path.name} was fitted through '{posterior.model}', and serves {', '.join(others)} here.")
+            yield Note(
+                f"{path.name} was fitted through '{posterior.model}', "
+                f"and serves {', '.join(others)} here. Fit one for each.",
+                code="posterior_doubtful",
+            )
         for group in self._groups_for(posterior, ""):
             name, (coolest, hottest), tested = group.material.name, self.spans[group.set_name], posterior.temperature
             if name.lower() != posterior.material.lower():
-                yield Note(f"{path.name} is about '{posterior.material}', and is applied to '{name}'.")
+                yield Note(
+                    f"{path.name} is about '{posterior.material}', and is applied to '{name}'. Fit one for that.",
+                    code="posterior_doubtful",
+                )
             if tested is not None and TEMPERATURE_SLACK < max(hottest - tested, tested - coolest) < np.inf:
                 yield Note(
                     f"{path.name} is from tests at {tested:g} °C. At other temperatures the constants of {name} are "
-                    "changed in the same proportion."
+                    "changed in the same proportion.",
+                    warning=False,
                 )
 
     def notes(self, inputs: list[Input]) -> Iterator[Note]:
@@ -138,15 +152,23 @@ class Materials:
             if len({group.material.name for group in groups}) > 1:
                 yield Note(
                     f"One factor on {each.key} serves all materials, as if they varied together. For a factor each, "
-                    f"use scatter.sets.NAME.{each.key}."
+                    f"use scatter.sets.NAME.{each.key}.",
+                    code="scatter_incomplete",
                 )
             twin = f"shear_{each.key}"
             for group in groups:
                 scatters = any(other.key == twin and group.set_name in other.owners for other in inputs)
                 stated = [t for t, entry in self.rows(group, twin).items() if not entry.derived]
-                if stated and not scatters and twin in self.in_use[group.set_name]:
+                coolest, hottest = self.spans[group.set_name]
+                # A row that is far from the part's temperatures has next to no share in its constants.
+                near = any(t is None or coolest - _FAR < t < hottest + _FAR for t in stated)
+                if near and not scatters and twin in self.in_use[group.set_name]:
                     at = "" if None in stated else f" at {', '.join(f'{t:g}' for t in stated)} °C"
-                    yield Note(f"{group.material.name} states {twin}{at}, so that does not scatter with {each.key}.")
+                    yield Note(
+                        f"{group.material.name} states {twin}{at}, "
+                        f"so that does not scatter with {each.key}. Scatter it too.",
+                        code="scatter_incomplete",
+                    )
 
     def strays(self, samples: Samples) -> Iterator[tuple[str, Quantity, int]]:
         """Derived constants that samples take out of their range, and in how many samples."""

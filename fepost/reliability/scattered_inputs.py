@@ -76,10 +76,13 @@ class Targets:
                 "plasticity = 'neuber', or solve several speeds and list them in reliability.speeds."
             )
         if state in ("", "all"):
-            return Input(name, kind, () if kind == "scale" else tuple(self.speeds or self.position.values()))
+            loads = tuple(p for p in self.speeds or self.position.values() if p not in self.plan.fixed_states)
+            return Input(name, kind, () if kind == "scale" else loads)
+        # A fixed state scatters only where it is named alone.
         owners = self._positions(state, where)
+        owners = tuple(p for p in owners if p not in self.plan.fixed_states) or owners
         if state in self.states.named:
-            own = self.states.named[state].keys()
+            own = {solved for solved in self.states.named[state] if self.position.get(solved) in owners}
             for other in sorted(set(self._names_in_duty()) - {state}):
                 if shared := sorted(own & self.states.mixture(other, where).keys()):
                     raise InputError(

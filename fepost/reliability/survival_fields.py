@@ -59,5 +59,11 @@ def node_fields(study: Study, plan: Plan, drawn: Drawn, life: Array, runner: Run
     unevaluated = int(fields.pop("unevaluated").sum())
     if plan.hours:
         fields["survival_hours"] = fields["survival_life"] * plan.hours
-    notes = [Note(f"{model}: some samples could not be evaluated, and count as failed.", unevaluated)]
+    notes = [
+        Note(
+            f"{model}: some samples could not be evaluated, and count as failed. Narrow the scatter.",
+            unevaluated,
+            code="samples_unevaluated",
+        )
+    ]
     return {field_name(name, model): values for name, values in fields.items()}, notes * bool(unevaluated)

@@ -40,7 +40,7 @@ def limits_of(study: Study, group: Group, temperature: Array | None) -> list[Lim
         return []
     constants = Constants(material, hottest)
     coefficient, exponent, strength = (float(getattr(constants, name)) for name in needs)
-    runouts = [block.vibration.runout for block in study.plan.all_blocks if block.vibration]
+    runouts = [block.vibration.runout.cycles for block in study.plan.all_blocks if block.vibration]
     name = shortened(material.name, 24) + ("" if hottest is None else f" at {hottest:.0f} °C")
     line = "Goodman line to σu" if end == "ultimate_strength" else "Morrow line to σf'"
     return [

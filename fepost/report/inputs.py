@@ -66,7 +66,7 @@ def inputs_section(summary: Mapping[str, Any]) -> Section:
     paragraphs = [
         f"{job} The mesh has {summary['nodes']:,} nodes and {summary['elements']:,} elements. Lengths are in mm, "
         "stresses in MPa and temperatures in °C. A pass is one run through the whole duty cycle.",
-        *(with_count(note) for note in summary["notes"]),
+        *(with_count(note) for note in summary["notes"] if note.get("code") != "unchecked"),
     ]
     tables = [
         Table("The job, with its defaults", ["key", "value"], list(_settings(summary["job"]))),

@@ -13,6 +13,8 @@ from fepost.report.page import Exhibits, render_page
 from fepost.results.folder import publishing
 from fepost.results.result import Result
 from fepost.results.stored import write_summary
+from fepost.results.summary import add_notes
+from fepost.solution import Note
 
 
 @contextmanager
@@ -23,9 +25,8 @@ def _at_no_cost(result: Result, what: str) -> Iterator[None]:
     except Exception as failure:
         explained = isinstance(failure, InputError)
         cause = str(failure) if explained else f"{type(failure).__name__}: {failure}."
-        warning = {"message": f"{what}: {cause} The lives are not affected.", "nodes": None}
-        if warning not in result.summary["warnings"]:
-            result.summary["warnings"].append(warning)
+        message = f"{what}: {cause} The lives are not affected; put that right and run again."
+        add_notes(result.summary, [Note(message, code="report_incomplete")])
 
 
 def _draw_part(result: Result, exhibits: Exhibits) -> None:

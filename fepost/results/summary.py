@@ -2,24 +2,22 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
+from fepost.common.codes import OF_PLUGINS, plain_code
 from fepost.common.field_names import field_name
-from fepost.common.status import MEANINGS, Status
+from fepost.common.status import Status
 from fepost.common.version import __version__
-from fepost.preparation.fitness import implausible_stress
 from fepost.preparation.materials import record_of
 from fepost.preparation.study import Study
 from fepost.results.hotspots import HotSpot
 from fepost.solution import Array, Note
 
 FORMAT = 1
-
-_ROUTINE = Status.NOT_SELECTED | Status.INTERPOLATED
 
 
 def plain(value: Any) -> Any:
@@ -46,18 +44,6 @@ def _status_counts(status: Array) -> dict[Status, int]:
     return {flag: count for flag, count in counts.items() if count}
 
 
-def _status_notes(counts: Mapping[str, Mapping[Status, int]]) -> list[Note]:
-    """One note for a flag that all models raise alike."""
-    notes = []
-    for flag in (flag for flag in Status if not flag & _ROUTINE):
-        raised = {model: of_model[flag] for model, of_model in counts.items() if flag in of_model}
-        if len(raised) == len(counts) and len(set(raised.values())) == 1:
-            notes.append(Note(MEANINGS[flag], next(iter(raised.values()))))
-        else:
-            notes += [Note(f"{model}: {MEANINGS[flag]}", count) for model, count in raised.items()]
-    return notes
-
-
 def _model_record(study: Study, fields: Mapping[str, Array], model: str, spots: list[HotSpot]) -> dict[str, Any]:
     life, plugin = fields[field_name("life", model)], study.plan.models[model]
     evaluated = int((~np.isnan(life)).sum())
@@ -78,49 +64,77 @@ def _model_record(study: Study, fields: Mapping[str, Array], model: str, spots: 
 
 
 def _requirement(study: Study, models: Mapping[str, Any]) -> dict[str, Any] | None:
+    """Judged by the lives alone; `add_notes` then weighs the doubts."""
     required, hours = study.plan.required_passes, study.plan.hours
     if required is None:
         return None
-    # A node that could not be evaluated is not known to last.
     unknown = any({"invalid_input", "undefined"} & model["status_counts"].keys() for model in models.values())
-    lasts = all(model["shortest_life"] >= required for model in models.values())
+    short = any(model["shortest_life"] < required for model in models.values())
     # The requirement is on the whole life, but no part meets it whose service has already used that up.
     spent = any(model.get("least_remaining_life") == 0 for model in models.values())
+    outcome = (
+        "missed" if short or spent else "met" if all(m["evaluated_nodes"] for m in models.values()) else "not_shown"
+    )
     record = {"life": required, "hours": None if hours is None else required * hours}
-    return record | {"met": lasts and not (unknown or spent), "has_unevaluated_nodes": unknown, "used_up": spent}
+    return record | {"met": outcome == "met", "outcome": outcome, "has_unevaluated_nodes": unknown, "used_up": spent}
+
+
+def add_notes(summary: dict[str, Any], notes: Iterable[Note]) -> None:
+    """Enter warnings and notes. A doubt that the job does not accept leaves a required life not shown."""
+    accepted = {plain_code(code) for code in summary["job"]["analysis"].get("accept", ())}
+    for note in notes:
+        record: dict[str, Any] = {"message": note.message, "nodes": note.nodes}
+        if note.warning:
+            code = note.code or OF_PLUGINS
+            record = {"code": code, **record, "doubt": bool(note.doubt), "accepted": code in accepted}
+        elif note.code:
+            record["code"] = note.code
+        if (record := plain(record)) not in (entered := summary["warnings" if note.warning else "notes"]):
+            entered.append(record)
+    if requirement := summary["requirement"]:
+        doubts = [warning["code"] for warning in summary["warnings"] if warning["doubt"] and not warning["accepted"]]
+        if doubts and requirement["outcome"] == "met":
+            requirement["outcome"] = "not_shown"
+        requirement |= {"met": requirement["outcome"] == "met", "doubts": list(dict.fromkeys(doubts))}
 
 
 def _service_notes(model: str, fields: Mapping[str, Array], required: float | None) -> list[Note]:
     left = fields.get(field_name("remaining_life", model))
     if left is not None and (spent := int((left == 0).sum())):
-        return [Note(f"{model}: the service flown has used up the whole life.", spent)]
+        return [
+            Note(f"{model}: the service flown has used up the whole life. Retire the part.", spent, code="life_used_up")
+        ]
     if left is not None and required and (short := int((left < required).sum())):
-        return [Note(f"{model}: the required life is judged from new; less than that remains after service.", short)]
+        return [
+            Note(
+                f"{model}: the required life is judged from new; less than that remains after service. "
+                "Plan by the remaining life.",
+                short,
+                code="little_life_left",
+            )
+        ]
     return []
 
 
-def summarise(study: Study, fields: Mapping[str, Array], spots: list[HotSpot]) -> dict[str, Any]:
-    plan, job, notes, materials = study.plan, study.job, list(study.notes), []
+def summarise(study: Study, fields: Mapping[str, Array], spots: list[HotSpot], found: list[Note]) -> dict[str, Any]:
+    """`found` is what the checks of premises had to say."""
+    plan, job, notes, materials = study.plan, study.job, [*study.notes, *found], []
     for group in study.groups:
         record, cautions = record_of(group, plan, fields.get("temperature"))
         materials.append(record)
-        notes += [*cautions, *implausible_stress(group, fields["peak_stress"])]
+        notes += cautions
     counts = {model: _status_counts(fields[field_name("status", model)]) for model in plan.models}
-    notes += _status_notes(counts)
     models = {}
     for model in plan.models:
         models[model] = _model_record(study, fields, model, spots)
         models[model]["status_counts"] = {str(flag.name).lower(): count for flag, count in counts[model].items()}
         notes += _service_notes(model, fields, plan.required_passes)
-        if models[model]["shortest_life"] == math.inf:
-            notes.append(Note(f"{model}: no cycle does damage within the run-out of {plan.runout:g} cycles."))
     if artefacts := list(dict.fromkeys(str(spot.node_id) for spot in spots if spot.mesh_artefact)):
         message = (
             f"The stress at node {', '.join(artefacts)} peaks far above all its neighbours, which looks like a mesh "
             "artefact. Refine the mesh there, or leave a constraint out with analysis.exclude."
         )
-        notes.append(Note(message, len(artefacts)))
-    notes = list(dict.fromkeys(notes))
+        notes.append(Note(message, len(artefacts), code="mesh_artefact"))
     summary = {
         "fepost_summary": FORMAT,
         "version": __version__,
@@ -142,7 +156,9 @@ def summarise(study: Study, fields: Mapping[str, Array], spots: list[HotSpot]) -
             for constant in record["constants"]
             if constant["derived"]
         ],
-        "warnings": [{"message": note.message, "nodes": note.nodes} for note in notes if note.warning],
-        "notes": [{"message": note.message, "nodes": note.nodes} for note in notes if not note.warning],
+        "warnings": [],
+        "notes": [],
     }
-    return dict(plain(summary))
+    summary = plain(summary)
+    add_notes(summary, notes)
+    return summary

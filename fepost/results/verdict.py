@@ -1,11 +1,21 @@
 """What a reviewer reads first. The terminal, the report and a notebook all show this."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from fepost.common.status import MEANINGS, Status
 from fepost.common.wording import number, position_text, with_count
 from fepost.results.hotspots import HotSpot
 from fepost.results.result import Result
+
+
+class Line(NamedTuple):
+    text: str
+    code: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.text} [{self.code}]" if self.code else self.text
 
 
 @dataclass(frozen=True)
@@ -17,10 +27,17 @@ class Verdict:
     figures: dict[str, str]
     """Those of the facts that are other measures of life"""
     requirement: str | None
-    met: bool
-    at_the_spot: list[str]
+    outcome: str | None
+    """met, missed or not_shown; None where no life is required"""
+    doubts: list[Line]
+    """Why the true life may be much shorter"""
+    accepted: list[Line]
+    """The doubts that the job takes responsibility for"""
+    at_the_spot: list[Line]
     """Warnings about the node of the shortest life"""
-    warnings: list[str]
+    warnings: list[Line]
+    unchecked: list[str]
+    """What the run assumed and could not check"""
 
 
 def life_unit(result: Result) -> tuple[str, str]:
@@ -61,15 +78,31 @@ def _figures(result: Result) -> dict[str, str]:
     return facts
 
 
+def _outcome(required: Mapping[str, Any] | None) -> str | None:
+    """A summary of release 0.1.0 says only whether it is met."""
+    return None if required is None else required.get("outcome", "met" if required["met"] else "missed")
+
+
 def _requirement(result: Result) -> str | None:
     required, (kind, unit) = result.summary["requirement"], life_unit(result)
     if not required:
         return None
-    text = f"The required life of {number(required[kind])} {unit} is {'met' if result.passed else 'NOT met'}"
+    words = {"met": "met", "missed": "NOT met", "not_shown": "NOT SHOWN to be met"}[str(_outcome(required))]
+    text = f"The required life of {number(required[kind])} {unit} is {words}"
     text += f" at {100 * required['survival']:g} % survival" if "survival" in required else ""
     if required["used_up"]:
         return f"{text}: the service flown has used up the life."
-    return text + (": some nodes could not be evaluated." if required["has_unevaluated_nodes"] else ".")
+    if _outcome(required) == "not_shown" and required["doubts"]:
+        reason = "some nodes could not be evaluated" if required["has_unevaluated_nodes"] else "the life is in doubt"
+        codes = ", ".join(f'"{code}"' for code in required["doubts"])
+        return f"{text}: {reason}. Cure that, or take responsibility with accept = [{codes}] in [analysis]."
+    return text + (
+        ": some nodes could not be evaluated." if required["has_unevaluated_nodes"] and not result.passed else "."
+    )
+
+
+def _listed(warnings: Iterable[Mapping[str, Any]]) -> list[Line]:
+    return [Line(with_count(warning), warning.get("code", "")) for warning in warnings]
 
 
 def verdict_of(result: Result) -> Verdict:
@@ -84,14 +117,17 @@ def verdict_of(result: Result) -> Verdict:
         headline = "No evaluated node takes damage"
     else:
         headline = "No node could be evaluated"
-    warnings = [with_count(warning) for warning in summary["warnings"]]
+    doubts = [warning for warning in summary["warnings"] if warning.get("doubt")]
     return Verdict(
         headline,
         place,
         _facts(result, worst),
         _figures(result),
         _requirement(result),
-        result.passed,
-        at_the_spot,
-        warnings,
+        _outcome(summary["requirement"]),
+        _listed(doubt for doubt in doubts if not doubt["accepted"]),
+        _listed(doubt for doubt in doubts if doubt["accepted"]),
+        [Line(text) for text in at_the_spot],
+        _listed(warning for warning in summary["warnings"] if not warning.get("doubt")),
+        [note["message"] for note in summary["notes"] if note.get("code") == "unchecked"],
     )

@@ -14,7 +14,6 @@ from fepost.arrays import single_loop_plan
 from fepost.common.status import Status
 from fepost.counting.history import History
 from fepost.evaluation.assessment import Assessment, Chunk
-from fepost.evaluation.damage import LoopDamage
 from fepost.evaluation.loads import BlockLoad
 from fepost.evaluation.node_fields import model_fields
 from fepost.evaluation.plan import Plan
@@ -154,9 +153,7 @@ class LifeModelContract:
 
     def test_a_parameter_has_one_number_for_each_cycle(self, paths: Array) -> None:
         assessment = self.assess(paths)
-        [loop] = assessment.blocks
-        assert isinstance(loop, LoopDamage)
-        for cycles, _ in loop.tables:
+        for cycles, _ in assessment.runs.usual[0].damage.low.tables:
             parameter = assessment.model.parameter(cycles, cycles.constants) if len(cycles) else None
             assert parameter is None or (parameter.shape == (len(cycles),) and not np.isnan(parameter).any())
 

@@ -1,14 +1,13 @@
 """Life models on constant-amplitude coupon tests, each test being one node of `fepost.evaluate`."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from fepost import registry
-from fepost.arrays import evaluate, single_loop_plan
-from fepost.errors import FepostWarning, InputError
+from fepost.arrays import coupon_lives, single_loop_plan
+from fepost.errors import InputError
 from fepost.fitting.coupons import Coupons
 from fepost.fitting.histories import coupon_loops
 from fepost.fitting.known import Known
@@ -22,9 +21,10 @@ _YIELDED = 1.1  # strain over its elastic part
 
 
 def smooth_model(name: str) -> LifeModel:
-    """A model with its default options. A smooth specimen has no gradient to average over."""
+    """A model as its paper has it, on its own plane. A smooth specimen has no gradient to average over."""
     plugin = registry.load("life", name)
-    model: LifeModel = plugin(**({"depth": 0.0} if "depth" in plugin.Options.model_fields else {}))
+    options = {"depth": 0.0, "plane": "max-range"}
+    model: LifeModel = plugin(**{key: value for key, value in options.items() if key in plugin.Options.model_fields})
     return model
 
 
@@ -50,9 +50,7 @@ def _at_one_temperature(model: LifeModel, tests: Coupons, material: Material) ->
     _check_serves(model, tests, known)
     stress, strain = coupon_loops(tests, known, model.uses_strain)
     rule = "none" if strain is None else "solver"
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", FepostWarning)  # the record below says the same, once for all models
-        life = evaluate(stress, strain, material=material, model=model, plasticity=rule, runout=np.inf)
+    life = coupon_lives(stress, strain, material, model)
     if np.isnan(life).any():
         raise InputError(f"it gives no number for test {tests.row[np.isnan(life)][0] + 1}")
     plan = single_loop_plan(model, rule, np.inf, stress.shape[1])

@@ -37,9 +37,12 @@ def _tension_torsion(tests: Coupons, temperature: float, table: str, models: Seq
     pure = ~(tests.has_axial_load & tests.has_shear_load)
     if pure.any():
         remarks.append("The pure axial and torsion tests are the likely source of the constants, and count as fitted.")
+    material = load_material(name)
     if key == "gh4169-20":
         remarks.append("The torsion test at 0.342 % must be a misprint: G·γa is under half its stress. It is counted.")
-    return _annotated(compare_life_models(key, title, tests, load_material(name), models), lambda _: pure, *remarks)
+        remarks.append("Poisson's ratio is the 0.48 printed with these tests, and not the built-in 0.3.")
+        material = load_material({"name": name, "poisson_ratio": 0.48})
+    return _annotated(compare_life_models(key, title, tests, material, models), lambda _: pure, *remarks)
 
 
 def tension_torsion(models: Sequence[str]) -> Iterator[Comparison]:

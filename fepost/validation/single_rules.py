@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from fepost.arrays import evaluate
+from fepost.arrays import coupon_lives
 from fepost.formats.text.table import Table
 from fepost.interfaces.accumulation import Accumulation, Duty, Levels
 from fepost.interfaces.coupling import CombinedCycle, Coupling
 from fepost.material import Constants, load_material
 from fepost.solution import Array
+from fepost.validation.life_models import smooth_model
 
 # An elastic loop of a given energy has the same life under any of these.
 _ANY_METAL = {"youngs_modulus": 2e5, "poisson_ratio": 0.3, "cyclic_hardening_exponent": 0.1}
@@ -55,14 +56,7 @@ def life_at_energy(table: Table) -> Array:
     """By tensile-energy, of a fully reversed elastic loop that holds the averaged energy, σa²/2E."""
     amplitudes = np.sqrt(2 * _ANY_METAL["youngs_modulus"] * table.numbers("averaged_energy"))
     lives = [
-        evaluate(
-            _axial_loop(0, amplitude),
-            material=material | _ANY_METAL,
-            model="tensile-energy",
-            plasticity="none",
-            runout=np.inf,
-            depth=0.0,
-        )
+        coupon_lives(_axial_loop(0, amplitude), None, material | _ANY_METAL, smooth_model("tensile-energy"))
         for material, amplitude in zip(_materials(table), amplitudes, strict=True)
     ]
     return np.concatenate(lives)
@@ -78,5 +72,5 @@ def life_at_root(table: Table) -> Array:
         if not np.isnan(strains[row]):
             # The model reads the mean of the stress, but not its amplitude.
             loops = _axial_loop(means[row], 1.0), _axial_loop(0, strains[row])
-            life[row] = evaluate(*loops, material=material, model="morrow", plasticity="solver", runout=np.inf)[0]
+            life[row] = coupon_lives(*loops, material, smooth_model("morrow"))[0]
     return life

@@ -114,7 +114,7 @@ def test_a_folder_that_was_moved_with_its_inputs_is_explained(solution, capsys, 
     ],
 )
 def test_what_cannot_be_explained_is_refused(solution, capsys, harm, options, words):
-    result = run(solution)
+    result = run(solution, analysis={"nodes": "surface"})
     if harm:
         harm(solution)
     assert command("explain", result.folder, *options) == 2

@@ -20,7 +20,7 @@ def biaxial(x, y):
 def test_tension_beside_a_greater_compression_is_flagged_until_planes_are_searched(tmp_path, model):
     path = write_h5(tmp_path / "a.h5", biaxial([[600.0, 600.0, 0.0]], [[-590, -610, -610]]))
     material = STEEL | {"yield_strength": 1100}
-    result = fepost.run(job_for(path, material=material, analysis={"models": [model]}))
+    result = fepost.run(job_for(path, material=material, analysis={"models": [model], "plane": "max-range"}))
     assert result.field("status").tolist() == [0, Status.OTHER_PLANE_WORSE, 0]
     assert "max-damage" in warnings_of(result)
     searched = fepost.run(job_for(path, material=material, analysis={"models": [model], "plane": "max-damage"}))
@@ -55,7 +55,7 @@ def test_vibration_rides_on_the_tensile_end_of_a_nearly_reversed_block(tmp_path)
         {"temperature": np.nan},
         {"temperature": -500},
         {"temperature": "hot"},
-        {"runout": None},
+        {"runout": "never"},
         {"plasticity": None},
         {"model": None},
         {"equivalent": "von-mises", "plane": "max-damage"},

@@ -55,10 +55,10 @@ def test_a_missing_value_is_never_counted_around(tmp_path, bad):
     assert [w["nodes"] for w in result.summary["warnings"] if "NaN" in w["message"]] == [1]
 
 
-def test_only_the_surface_is_evaluated_by_default(tmp_path):
+def test_a_job_may_keep_to_the_surface(tmp_path):
     points, cells = brick(4, 4, 4)
     path = write_h5(tmp_path / "a.h5", uniaxial(np.full((1, 64), 900.0)), points, cells)
-    result = fepost.run(job_for(path))
+    result = fepost.run(job_for(path, analysis={"nodes": "surface"}))
     inside = ((points > 0) & (points < 3)).all(axis=1)
     assert np.array_equal(np.isnan(result.field("life")), inside)
     assert (result.field("status")[inside] == Status.NOT_SELECTED).all()
@@ -194,7 +194,7 @@ def test_the_output_folder(tmp_path):
     assert (rows[0]["block"], float(rows[0]["hours"])) == ("'=启动<b>", result.hot_spots[0].hours)
     summary = json.loads((out / "summary.json").read_bytes(), parse_constant=pytest.fail)
     assert summary["version"] == fepost.__version__
-    assert summary["job"]["analysis"]["runout"] == 1e7
+    assert summary["job"]["analysis"]["accumulation"] == "miner"
     assert len(summary["inputs"][0]["sha256"]) == 64
     derived = {constant["name"]: constant["value"] for constant in summary["derived_constants"]}
     assert derived["shear_fatigue_strength_coefficient"] == pytest.approx(1200 / 3**0.5)

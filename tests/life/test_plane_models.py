@@ -171,7 +171,7 @@ def test_liu_takes_the_shear_plane_that_a_steady_stress_opens():
 
 def test_liu_does_not_fail_a_ripple_that_spans_a_change_of_shear():
     plain = uniaxial([0, 800, 799.99, 800]) + torsion([0, -30, 30, 0])
-    assert life("liu", plain) == approx(life("liu", plain[[0, 1, 3]]), rel=0.05)
+    assert life("liu", plain, plane="max-range") == approx(life("liu", plain[[0, 1, 3]], plane="max-range"), rel=0.05)
 
 
 @pytest.mark.parametrize("cycles", [100, 1e4, 1e7])

@@ -77,8 +77,8 @@ def test_swapped_constants_are_doubted():
 
 
 def test_replacing_a_constant_ends_its_caution():
-    assert "0.48" in load_material("GH4169").cautions[20]
-    assert not load_material({"name": "GH4169", "poisson_ratio": 0.3}).cautions
+    assert "1.3 times" in load_material("GH4133").cautions[400]
+    assert not load_material({"name": "GH4133", "fatigue_ductility_coefficient": 0.9}).cautions
 
 
 def test_the_list_names_every_built_in(capsys):

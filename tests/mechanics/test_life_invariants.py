@@ -1,16 +1,18 @@
 """What must not change a life."""
 
+import itertools
+
 import numpy as np
 import pytest
 
-from fepost.evaluation import assessment, sizing
+from fepost.evaluation import runs, sizing
 from support.slow_paths import lives, loops
 from support.slow_planes import turned
 
 KINDS = ["noise", "surface", "proportional", "uniaxial", "plain tension", "plain torsion", "biaxial", "waves"]
 
 every_model = pytest.mark.parametrize("model", ["morrow", "swt-plane", "fatemi-socie", "mecp"])
-either_plane = pytest.mark.parametrize("plane", ["max-range", "max-damage"])
+either_plane = pytest.mark.parametrize("plane", ["max-range", "auto", "max-damage"])
 
 
 def mixed(instants, each=3):
@@ -53,8 +55,9 @@ def test_starting_the_loop_elsewhere(model, plane, instants):
 
 
 @every_model
-@either_plane
-@pytest.mark.parametrize("instants", [2, 11])
+@pytest.mark.parametrize(
+    ("plane", "instants"), [*itertools.product(["max-range", "max-damage"], [2, 11]), ("auto", 11)]
+)
 def test_a_loop_run_twice_lasts_half_as_many_repeats(model, plane, instants):
     stress = mixed(instants, enough(plane))
     found = lives(np.tile(stress, (1, 2, 1)), model, plane=plane)
@@ -62,10 +65,13 @@ def test_a_loop_run_twice_lasts_half_as_many_repeats(model, plane, instants):
 
 
 @every_model
-def test_long_loops_started_elsewhere_or_run_twice(model):
+@pytest.mark.parametrize("plane", ["max-range", "auto"])
+def test_long_loops_started_elsewhere_or_run_twice(model, plane):
     stress = mixed(101)
-    expected = lives(stress, model)
-    np.testing.assert_allclose(lives(np.roll(np.tile(stress, (1, 2, 1)), 37, axis=1), model), expected / 2, rtol=1e-6)
+    expected = lives(stress, model, plane=plane)
+    np.testing.assert_allclose(
+        lives(np.roll(np.tile(stress, (1, 2, 1)), 37, axis=1), model, plane=plane), expected / 2, rtol=1e-6
+    )
 
 
 @pytest.mark.parametrize("model", ["manson-coffin", "morrow", "swt-plane", "fatemi-socie"])
@@ -73,15 +79,15 @@ def test_long_loops_started_elsewhere_or_run_twice(model):
 def test_skipping_harmless_nodes(model, plane, monkeypatch):
     stress = mixed(9, 5 * enough(plane))
     stress *= np.random.default_rng(0).uniform(0.1, 1.5, (len(stress), 1, 1))
-    screen, skipped = assessment.mark_harmless, []
+    screen, skipped = runs.mark_harmless, []
 
-    def watched(history, *others):
-        screen(history, *others)
+    def watched(loops, history, *others):
+        screen(loops, history, *others)
         skipped.append((~history.wanted).sum())
 
-    monkeypatch.setattr(assessment, "mark_harmless", watched)
+    monkeypatch.setattr(runs, "mark_harmless", watched)
     screened = lives(stress, model, runout=1e7, plane=plane)
-    monkeypatch.setattr(assessment, "mark_harmless", lambda *_: None)
+    monkeypatch.setattr(runs, "mark_harmless", lambda *_: None)
     np.testing.assert_array_equal(screened, lives(stress, model, runout=1e7, plane=plane))
     assert sum(skipped) > len(stress) / 10 and np.isfinite(screened).mean() > 0.1
 

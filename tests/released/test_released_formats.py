@@ -4,13 +4,14 @@ import json
 import shutil
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 
 import fepost
 from fepost.reliability.running import run_reliability
 from support.abaqus_files import CUBE, hooke, linear_stress
-from support.jobs import command, job_for, strain_life
+from support.jobs import command, job_for, strain_life, uniaxial, write_h5
 
 FORMAT_1 = Path(__file__).parent / "format_1"
 
@@ -24,7 +25,7 @@ def test_a_result_and_its_solution_in_format_1_open_and_are_explained(tmp_path):
     assert command("explain", folder / "results") == 0
 
 
-def test_a_material_in_format_1_gives_the_life_of_its_constants():
+def test_a_material_in_format_1_gives_the_life_of_its_constants(tmp_path):
     constants = {
         "youngs_modulus": 200000,
         "fatigue_strength_coefficient": 1900,
@@ -32,7 +33,8 @@ def test_a_material_in_format_1_gives_the_life_of_its_constants():
         "fatigue_ductility_coefficient": 0.609971,
         "fatigue_ductility_exponent": -0.6,
     }
-    result = fepost.run(job_for(FORMAT_1 / "part.h5", material={"file": str(FORMAT_1 / "material.toml")}))
+    path = write_h5(tmp_path / "a.h5", uniaxial([[1400.0]]))
+    result = fepost.run(job_for(path, material={"file": str(FORMAT_1 / "material.toml")}))
     assert result.worst.life == pytest.approx(strain_life(700 / 200000, constants))
     assert "estimated_constants" in result.worst.flags
 
@@ -60,3 +62,11 @@ def test_an_odb_export_in_format_1_and_its_conversion_open_whole(name):
     assert list(solution.mesh.instances) == ["DISC-1", "叶片-1"]
     assert (solution.states[1].is_mode, solution.states[1].frequency) == (True, 174.35)
     assert any("extrapolated" in note.message for note in solution.notes)
+
+
+def test_a_life_that_has_since_been_corrected_is_explained_beside_the_new_one(tmp_path, capsys):
+    folder = shutil.copytree(FORMAT_1, tmp_path / "copy") / "results"
+    with h5py.File(folder / "result.h5", "r+") as file:
+        file["fields/life_manson_coffin"][-1] = 123456
+    assert command("explain", folder) == 0
+    assert "from fepost 0.1.0, holds 123456 passes" in capsys.readouterr().out

@@ -13,7 +13,7 @@ HERE = Path(__file__).parent
 RELEASED = json.loads((HERE / "surface-0.1.0.json").read_text("utf-8"))
 
 # Defaults that gave too long a life, and that now leave the choice to fepost.
-CORRECTED = {}
+CORRECTED = {("fepost.evaluate", "runout"): "None"}
 
 
 def test_commands_and_their_flags():

@@ -1,5 +1,7 @@
 """A sample must give the life of a plain run with the same changes; what can't scatter must be refused."""
 
+from pathlib import Path
+
 import h5py
 import numpy as np
 import pytest
@@ -209,10 +211,12 @@ def test_counted_warnings(tmp_path, scatter, message):
 
 
 def test_only_the_rows_in_use_limit_a_constant(tmp_path):
-    """GH4169 has ν = 0.48 at 20 °C, and there its shear curve is stated and not derived."""
+    """This GH4169 has ν = 0.48 at 20 °C, and there its shear curve is stated and not derived."""
     job = job_for(write_h5(tmp_path / "a.h5", STRESS * 2), analysis={"models": ["mecp"]})
     job["reliability"] = {"samples": 100, "scatter": {"poisson_ratio": normal(0.05), STRENGTH: normal(0.05)}}
-    hot, cold = (job | {"material": {"name": "GH4169", "temperature": t}} for t in (650, 20))
+    built_in = (Path(fepost.__file__).parent / "material" / "data" / "GH4169.toml").read_text("utf-8")
+    (file := tmp_path / "printed.toml").write_text(built_in.replace('0.3, source = "usual"', "0.48"), "utf-8")
+    hot, cold = (job | {"material": {"file": str(file), "temperature": t}} for t in (650, 20))
     assert "does not scatter" not in warnings_of(run_reliability(hot))
     with pytest.raises(InputError, match="poisson_ratio outside"):
         run_reliability(cold)

@@ -96,3 +96,11 @@ def command(*arguments):
 
 def warnings_of(result):
     return " | ".join(warning["message"] for warning in result.summary["warnings"])
+
+
+def codes(result):
+    return [warning["code"] for warning in result.summary["warnings"]]
+
+
+def doubts(result):
+    return [warning["code"] for warning in result.summary["warnings"] if warning["doubt"]]

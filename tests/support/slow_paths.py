@@ -30,6 +30,7 @@ def loops(kind, nodes, instants, seed=0):
 
 
 def lives(stress, model, strain=None, runout=np.inf, **options):
+    options = {"plane": "max-range"} | options
     plasticity = "none" if strain is None else "solver"
     return fepost.evaluate(
         stress, strain, material=MATERIAL, model=model, plasticity=plasticity, runout=runout, **options

@@ -41,6 +41,10 @@ class Basquin(NormalStressModel):
         of_rule = MEAN_STRESS_CONSTANTS.get(self.options.mean_stress), self._strength(material)
         return tuple(dict.fromkeys(name for name in (*curve, *of_rule) if name))
 
+    @property
+    def ignores_mean(self) -> bool:
+        return bool(self.options.mean_stress == "none")
+
     def _strength(self, material: Material | Constants) -> str | None:
         """What limits the mean stress in the rules that have no strength of their own."""
         if self.options.mean_stress not in ("swt", "walker"):

@@ -15,7 +15,7 @@ from fepost.toolkit import (
     shear_strain_curve,
     unless_broken,
 )
-from fepost_plugins.life._matching import MATCHING_INPUTS, matching_point
+from fepost_plugins.life._matching import MATCHING_INPUTS, matched_without_torsion, matching_point
 from fepost_plugins.life._sources import THESIS
 
 
@@ -42,6 +42,9 @@ class FatemiSocie(LifeModel):
 
     def needs(self, material: Material) -> tuple[str, ...]:
         return self.constants if self.options.k is None else self.constants[:-1]
+
+    def uncalibrated_mean(self, material: Material) -> str | None:
+        return matched_without_torsion(material, "fatemi_socie_k", self.name) if self.options.k is None else None
 
     def parameter(self, cycles: Cycles, constants: Constants) -> Array:
         k = constants.fatemi_socie_k if self.options.k is None else self.options.k

@@ -18,7 +18,7 @@ from fepost.toolkit import (
     greatest_parameter,
     life_on_line,
 )
-from fepost_plugins.life._matching import MATCHING_REVERSALS
+from fepost_plugins.life._matching import MATCHING_REVERSALS, matched_without_torsion
 from fepost_plugins.life._sources import THESIS
 
 
@@ -55,6 +55,9 @@ class Findley(LifeModel):
 
     def choose(self, planes: Planes) -> list[Choice]:
         return greatest_parameter(self, planes)
+
+    def uncalibrated_mean(self, material: Material) -> str | None:
+        return matched_without_torsion(material, "findley_k", self.name) if self.options.k is None else None
 
     def parameter(self, cycles: Cycles, constants: Constants) -> Array:
         return cycles.shear_stress_amplitude + self._k(constants) * cycles.max_stress

@@ -30,6 +30,7 @@ class KandilBrownMiller(LifeModel):
         "brown_miller_s": Derivation("tension matched to torsion at N = 1e4, at least 0", MATCHING_INPUTS, matched_s)
     }
     monotonic = True
+    ignores_mean = True
 
     class Options(LifeModel.Options):
         s: float | None = Field(None, ge=0, description="weight of the normal strain; by default the material's")

@@ -49,6 +49,7 @@ class LiZhang(LifeModel):
     citation = LI_2009
     signal = "shear-strain"
     constants = (*STRAIN_LIFE, "poisson_ratio")
+    ignores_mean = True
 
     def choose(self, planes: Planes) -> list[Choice]:
         return greatest_normal_strain(self, planes)

@@ -10,6 +10,7 @@ class MansonCoffin(UniaxialModel):
     citation = f"Manson (1953) and Coffin (1954), as given in {THESIS}, chapter 2"
     constants = STRAIN_LIFE
     monotonic = True
+    ignores_mean = True
 
     def parameter(self, cycles: Cycles, constants: Constants) -> Array:
         return cycles.strain_amplitude

@@ -18,3 +18,6 @@ class Neuber(Plasticity):
 
     def apply(self, blocks: Sequence[History], material: Material) -> tuple[list[History], Array | None]:
         return notch_corrected(blocks, material, self.equal_energy)
+
+    def run_after(self, past: Sequence[History], block: History, material: Material) -> History:
+        return notch_corrected([*past, block], material, self.equal_energy, settled=False)[0][0]

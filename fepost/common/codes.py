@@ -1,0 +1,35 @@
+"""The stable codes of fepost's own warnings. docs/warnings.md says what each means."""
+
+from collections.abc import Iterable
+
+from fepost.common.status import CURES
+from fepost.errors import InputError, suggest
+from fepost.solution import Note
+
+OF_PLUGINS = "plugin_warning"  # for a warning that comes with no code
+
+_CODES = """
+assumed_input averaged_across_materials bending_lost blocks_may_interleave cut_short default_temperature
+doubtful_constants doubtful_strain history_gap history_scale history_spike hookes_law implausible_stress interior_peak
+large_rotation left_out life_used_up line_leaves_part little_life_left local_axes material_caution mean_stress_ignored
+mean_stress_uncalibrated mesh_artefact missed_at_survival missing_values mode_shape models_disagree modulus_mismatch
+never_at_rest no_effect no_safety_factor no_temperature not_extrapolated other_plane_worse out_of_phase
+partial_amplitude partial_model perturbation_state plastic_states_scaled plastic_strain_ignored plugin_fault poor_fit
+posterior_doubtful repeated_state report_incomplete runout_hides_damage samples_out_of_range samples_unevaluated
+scatter_incomplete section_yields service_not_sampled shear_order state_numbers steady_state_scaled stored_warning
+temperature_mismatch temperature_unit thermal_cycle thin_wall too_few_samples units_overridden unloading_not_solved
+worse_under_scatter
+"""
+CODES = frozenset([*_CODES.split(), *(str(flag.name).lower() for flag in CURES), OF_PLUGINS])
+
+
+def plain_code(typed: str) -> str:
+    return typed.strip().lower().replace("-", "_").replace(" ", "_")
+
+
+def check_accepted(accepted: Iterable[str], notes: Iterable[Note], where: str) -> None:
+    """A reader from elsewhere may have codes of its own, which are among its `notes`."""
+    known = CODES | {note.code for note in notes if note.code}
+    for typed in accepted:
+        if plain_code(typed) not in known:
+            raise InputError(f"{where}: no warning has the code '{typed}'. {suggest(typed, known)}")

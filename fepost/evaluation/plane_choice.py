@@ -1,0 +1,71 @@
+"""Giving up a model's own plane at the nodes where another takes more damage."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from fepost.counting.critical import Choice, Planes, Sums
+from fepost.counting.rivals import most_pulled, of_inner_cycles
+from fepost.counting.tracks import Tracks
+from fepost.mechanics.inner_cycles import strays
+from fepost.solution import Array
+
+CLEARLY = 1.2  # another plane replaces the one that a model was calibrated on only if this much worse
+_LEAST_DAMAGE = 1e-9  # in a pass; no search climbs from less
+_FAR_BEYOND = 300.0  # times the run-out; no other plane brings such a cycle back within it
+
+
+@dataclass(frozen=True)
+class Reach:
+    """How far to look for a worse plane."""
+
+    repeats: float = 1.0
+    """Of the loop in a pass, and at least 1"""
+    alone: bool = True
+    """Whether it takes a cycle of this loop within the run-out for any of its cycles to count"""
+    climbs: bool = True
+    """Whether to search on from the planes of the inner cycles"""
+
+
+def _replaced(planes: Planes, choice: Choice, rivals: Tracks, to_beat: Array) -> Choice:
+    """`to_beat` has a score for each node of the history."""
+    assert choice.sums
+    if not len(rivals):
+        return choice
+    sums, row_of = planes.sums(planes.cycles(rivals)), np.empty(planes.history.node_count, np.int64)
+    row_of[choice.tracks.node] = np.arange(len(choice.tracks))
+    held = planes.ranked(choice.sums)[row_of[rivals.node]]
+    wins = np.flatnonzero(planes.ranked(sums) > np.maximum(held, to_beat[rivals.node]))
+    rows = np.arange(len(choice.tracks))
+    rows[row_of[rivals.node[wins]]] = len(rows) + wins
+    both = Sums(*(np.concatenate(pair) for pair in zip(choice.sums, sums, strict=True)))
+    return Choice(choice.tracks.joined(rivals), both).take(rows) if len(wins) else choice
+
+
+def with_rivals(planes: Planes, choice: Choice, reach: Reach, unseen: Array) -> Choice:
+    """`choice` must have its sums. Where inner cycles are passed over, `unseen` gets the most damage they could do."""
+    assert choice.sums
+    history, to_beat = planes.history, np.empty(planes.history.node_count)
+    to_beat[choice.tracks.node] = CLEARLY * planes.ranked(choice.sums)
+    if choice.tracks.signal.startswith("normal") and len(choice.tracks):
+        choice = _replaced(planes, choice, most_pulled(history, choice.tracks), to_beat)
+    assert choice.sums
+    nodes, shortest = choice.tracks.node, choice.sums.shortest
+    crooked = strays(history.stress, nodes)
+    if not crooked.any():
+        return choice
+    with np.errstate(divide="ignore"):
+        most = history.instants / 2 / shortest
+    slight = most * reach.repeats < _LEAST_DAMAGE / _FAR_BEYOND
+    if reach.alone:
+        slight |= shortest > _FAR_BEYOND * planes.runout[nodes]
+    # In compression the model's own plane may take nothing, which says nothing of the others.
+    slight &= crooked & np.isfinite(shortest)
+    unseen[nodes[slight]] = most[slight]
+    if not len(own := choice.tracks.take(crooked & ~slight)):
+        return choice
+    floor = _LEAST_DAMAGE / reach.repeats * (1.0 if planes.small_cycles else 1e-6) if reach.climbs else np.inf
+    return _replaced(
+        planes, choice, of_inner_cycles(history, own, partial(planes.scores, score=planes.damage), floor), to_beat
+    )

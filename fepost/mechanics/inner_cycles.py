@@ -1,0 +1,111 @@
+"""Where to look for cycles that act on other planes than a history's largest."""
+
+import math
+
+import numpy as np
+
+from fepost.common.jit import inline, kernel
+from fepost.mechanics.rainflow import count_signal
+from fepost.mechanics.tensors import Tensor, at, contract, minus, plus, put, row, times
+from fepost.solution import Array
+
+DIRECTIONS = 4  # a free surface has three
+_FAINT = 0.01  # of a history's reach: less than this to one side is not looked into
+_STRAY = 0.04  # of the peak stress
+
+
+@kernel
+def strays(stress: Array, nodes: Array) -> Array:
+    """For each listed node, whether its stress leaves the line from zero to its peak."""
+    found = np.empty(len(nodes), np.bool_)
+    for i, node in enumerate(nodes):
+        peak, size, stray = at(stress, node, 0), 1e-300, 0.0
+        for t in range(stress.shape[1]):
+            here = at(stress, node, t)
+            if contract(here, here) > size:
+                peak, size = here, contract(here, here)
+        for t in range(stress.shape[1]):
+            here = at(stress, node, t)
+            stray = max(stray, contract(here, here) - contract(here, peak) ** 2 / size)
+        found[i] = stray > _STRAY**2 * size
+    return found
+
+
+@inline
+def _unit(t: Tensor) -> Tensor:
+    return times(t, 1 / math.sqrt(contract(t, t) + 1e-300))
+
+
+@inline
+def _fill_basis(history: Array, node: int, basis: Array) -> int:
+    """Directions at right angles, each to the instant furthest from those before. Returns how many there are."""
+    origin, reach = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0), 0.0
+    for t in range(history.shape[1]):
+        origin = plus(origin, times(at(history, node, t), 1 / history.shape[1]))
+    for found in range(DIRECTIONS):
+        furthest, distance = origin, 0.0
+        for t in range(history.shape[1]):
+            rest = minus(at(history, node, t), origin)
+            for k in range(found):
+                rest = minus(rest, times(row(basis, k), contract(rest, row(basis, k))))
+            if contract(rest, rest) > distance * (1 + 1e-6):
+                furthest, distance = rest, contract(rest, rest)
+        reach = max(reach, distance)
+        if distance <= _FAINT**2 * reach:
+            return found
+        put(basis, found, _unit(furthest))
+    return DIRECTIONS
+
+
+@inline
+def _typical(history: Array, node: int, spans: Array, ranges: Array, count: int, moments: Array) -> int:
+    """The cycle that best stands for many: a large one, along the direction that most of them share."""
+    moments[:] = 0.0
+    for c in range(count):
+        along = _unit(minus(at(history, node, spans[c, 0]), at(history, node, spans[c, 1])))
+        for k in range(6):
+            put(moments, k, plus(row(moments, k), times(along, along[k] * ranges[c] ** 4)))
+    best, most = 0, 0.0
+    for c in range(count):
+        along = _unit(minus(at(history, node, spans[c, 0]), at(history, node, spans[c, 1])))
+        shared = 0.0
+        for k in range(6):
+            shared += (1.0 if k < 3 else 2.0) * along[k] * contract(row(moments, k), along)
+        if shared * shared * ranges[c] > most * (1 + 1e-6):
+            best, most = c, shared * shared * ranges[c]
+    return best
+
+
+@kernel
+def typical_cycles(history: Array, stress: Array, nodes: Array) -> tuple[Array, Array, Array]:
+    """A few cycles of each listed node, one for each direction in which its history moves.
+
+    Gives each one's place in `nodes`, its change and its mean stress. Both have size 1, and the change is nudged so
+    that no two of its principal values are equal unless the whole history is symmetric.
+    """
+    size, room = history.shape[1], DIRECTIONS * len(nodes)
+    owners, changes, means, found = np.empty(room, np.int64), np.empty((room, 6)), np.empty((room, 6)), 0
+    signal, stack = np.empty(2 * size), np.empty(size + 1, np.int64)
+    spans, ranges = np.empty((size // 2, 3), np.int32), np.empty(size // 2)
+    basis, moments = np.empty((DIRECTIONS, 6)), np.empty((6, 6))
+    for i, node in enumerate(nodes):
+        directions = _fill_basis(history, node, basis)
+        for k in range(directions):
+            for t in range(size):
+                signal[t] = contract(row(basis, k), at(history, node, t))
+            count = count_signal(signal, size, stack, spans, ranges, 0)
+            if not count:
+                continue
+            for c in range(count if k == 0 else 0):
+                ranges[c] *= 1e-3 if spans[c, 2] == size else 1.0  # the largest has its plane already
+            cycle = _typical(history, node, spans, ranges, count, moments)
+            one, other = spans[cycle, 0], spans[cycle, 1]
+            change = _unit(minus(at(history, node, one), at(history, node, other)))
+            change = change if contract(change, row(basis, k)) > 0 else times(change, -1.0)
+            mean = _unit(plus(at(stress, node, one), at(stress, node, other)))
+            nudge = plus(times(mean, 0.02), times(row(basis, (k + 1) % directions), 0.003))
+            owners[found] = i
+            put(changes, found, plus(change, nudge))
+            put(means, found, mean)
+            found += 1
+    return owners[:found], changes[:found], means[:found]

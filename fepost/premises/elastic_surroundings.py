@@ -1,0 +1,39 @@
+"""Yielding is local. A notch rule relieves a stress by handing load to elastic material round it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fepost.common.status import Status
+from fepost.common.wording import number
+from fepost.premises.evidence import Evidence, unchecked
+from fepost.solution import Note
+
+
+def check(evidence: Evidence) -> Iterator[Note]:
+    plan = evidence.plan
+    relieves = plan.plasticity.corrects or any(model.linear_elastic for model in plan.models.values())
+    if evidence.loads.section is not None:
+        nodes = np.flatnonzero(evidence.flagged(Status.FAILS_AT_ONCE) & (evidence.loads.section.nodes > 0))[:1000]
+        for rows, chunk in evidence.chunks(nodes):
+            for b, block in enumerate(plan.all_blocks):
+                if block.count and (bursts := chunk.loading.bursts(b)) is not None:
+                    message = (
+                        f"In '{block.name}' the mean stress over the whole section at "
+                        f"{evidence.node(nodes[rows[bursts.argmax()]])} exceeds the ultimate strength, so the part "
+                        "breaks on first loading. Check the loads and their units, or thicken the section."
+                    )
+                    yield Note(message, code="section_yields", doubt=True)
+                    return
+    if not relieves:
+        return
+    if evidence.sections is None:
+        yield unchecked("That yielding stays local, as the notch rule needs: there is no solid or plane mesh to cut.")
+    elif yielded := [section for section in evidence.sections if section.stress > section.yield_strength]:
+        worst = max(yielded, key=lambda section: section.stress / section.yield_strength)
+        message = (
+            f"The whole section at {evidence.node(worst.node)} yields: {number(worst.stress)} MPa across it, against a "
+            f"yield strength of {number(worst.yield_strength)}. Nothing elastic is left to take the load, so the notch "
+            "rule's relief is false. Solve it elastic-plastically, and use plasticity = 'solver'."
+        )
+        yield Note(message, code="section_yields", doubt=True)

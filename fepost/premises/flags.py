@@ -1,0 +1,52 @@
+"""Each node was evaluated within the range of its methods. What the nodes' flags say to the contrary is told here."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fepost.common.status import CURES, MEANINGS, Status
+from fepost.evaluation.node_fields import TEMPERATURE_SLACK
+from fepost.premises.evidence import MUCH, Evidence
+from fepost.preparation.materials import all_needs
+from fepost.solution import Array, Note
+
+_TOLD_ELSEWHERE = Status.NOT_SELECTED | Status.INTERPOLATED | Status.OTHER_PLANE_WORSE
+# These act on much of any real mesh, and are worth a warning only near the nodes that set the life.
+_COMMON = Status.NON_PROPORTIONAL | Status.COUPLING_GUARD | Status.LINE_LEAVES_PART | Status.MESH_TOO_COARSE
+_UNKNOWN_LIFE = Status.INVALID_INPUT | Status.UNDEFINED
+_WIDELY = 10.0  # times the part's life, within which constants that are not known could govern
+
+
+def _too_hot(evidence: Evidence, nodes: Array) -> bool:
+    for group in evidence.groups:
+        limit = group.material.span(all_needs(group.material, evidence.plan))[1] + TEMPERATURE_SLACK
+        own, heat = np.intersect1d(nodes, group.nodes), group.material.temperature
+        if heat is None and "temperature" in evidence.fields:
+            heat = evidence.fields["temperature"][own].max(initial=-np.inf)
+        if len(own) and heat is not None and heat > limit:
+            return True
+    return False
+
+
+def _note(evidence: Evidence, flag: Status, models: list[str], prefix: str) -> Note:
+    flagged = evidence.flagged(flag, models[0])
+    life = np.fmin.reduce([evidence.of("life", model) for model in models])
+    near = flagged & (life <= MUCH * evidence.shortest) & np.isfinite(life)
+    widely = np.flatnonzero(flagged & (life <= _WIDELY * evidence.shortest))
+    doubt = bool(flag & _UNKNOWN_LIFE) or (flag == Status.ESTIMATED_CONSTANTS and len(widely) > 0)
+    doubt |= flag == Status.TEMPERATURE_OUTSIDE and _too_hot(evidence, widely)
+    warning = bool(near.any()) or not flag & _COMMON
+    message = f"{prefix}{MEANINGS[flag]} {CURES[flag] if warning else 'No such node is near the shortest life.'}"
+    return Note(message, int(flagged.sum()), warning, str(flag.name).lower(), doubt)
+
+
+def check(evidence: Evidence) -> Iterator[Note]:
+    """One note for a flag that all models raise alike."""
+    models = list(evidence.plan.models)
+    raised = Status(int(np.bitwise_or.reduce([np.bitwise_or.reduce(evidence.of("status", m)) for m in models])))
+    for flag in raised & ~_TOLD_ELSEWHERE:
+        counts = {model: int(evidence.flagged(flag, model).sum()) for model in models}
+        if len(set(counts.values())) == 1:
+            yield _note(evidence, flag, models, "")
+        else:
+            yield from (_note(evidence, flag, [model], f"{model}: ") for model, count in counts.items() if count)

@@ -1,0 +1,97 @@
+"""The stress across whole sections of the part, at its most stressed places. A notch rule needs those to be elastic."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fepost.evaluation.loading import known_constant
+from fepost.evaluation.loads import Loads, build_histories
+from fepost.evaluation.plan import Plan
+from fepost.material import Material
+from fepost.mechanics.tensor_arrays import floats, principal_axes, von_mises
+from fepost.preparation.cutting import section_through
+from fepost.preparation.gradients.boundary import body_of
+from fepost.preparation.materials import Group
+from fepost.preparation.neighbourhoods import Neighbourhoods
+from fepost.preparation.survey import outline_of
+from fepost.solution import Array, Mesh
+
+_MOST = 8  # sections in each material
+_CYCLIC_CURVE = ("cyclic_strength_coefficient", "cyclic_hardening_exponent")
+
+
+@dataclass(frozen=True)
+class NetSection:
+    node: int
+    stress: float
+    """The root mean square of the von Mises stress over it, at its most loaded instant"""
+    yield_strength: float
+    """`inf` where the material has none"""
+
+
+def _least_yield(material: Material) -> float:
+    return min((entry.value for entry in material.column("yield_strength").values()), default=np.inf)
+
+
+def _measure(plan: Plan, loads: Loads, material: Material, node: int, nodes: Array, weights: Array) -> NetSection:
+    worst = NetSection(node, 0.0, np.inf)
+    for block, load in zip(plan.blocks, build_histories(plan, loads.part(nodes)), strict=True):
+        strength = (
+            known_constant(load.history, material, "yield_strength") if material.has("yield_strength") else np.inf
+        )
+        if material.has(*_CYCLIC_CURVE):  # an alloy that softens yields sooner than in a tensile test
+            k, n = (known_constant(load.history, material, name) for name in _CYCLIC_CURVE)
+            strength = np.minimum(strength, k * 0.002**n)
+        stress = float(np.sqrt(weights @ von_mises(load.history.stress) ** 2).max())
+        found = NetSection(node, stress, float((weights * strength).sum()))
+        if block.count and found.stress / found.yield_strength >= worst.stress / worst.yield_strength:
+            worst = found
+    return worst
+
+
+def _pull_direction(plan: Plan, loads: Loads, node: int) -> Array:
+    stress = np.concatenate([load.history.stress[0] for load in build_histories(plan, loads.part(np.array([node])))])
+    values, axes = principal_axes(floats(stress[[von_mises(stress).argmax()]]))
+    return axes[0, 0 if values[0, 0] >= -0.999 * values[0, 2] else 2]
+
+
+def _region(near: Neighbourhoods, high: Array, node: int) -> Array:
+    """The nodes that `high` marks and that join up with this one."""
+    from scipy.sparse.csgraph import connected_components
+
+    nodes = np.union1d(np.flatnonzero(high), [node])
+    in_cells = near.cells_of_node[:, nodes]
+    labels = connected_components(in_cells.T @ in_cells, directed=False)[1]
+    return nodes[labels == labels[np.searchsorted(nodes, node)]]
+
+
+def net_sections(
+    plan: Plan, loads: Loads, mesh: Mesh, groups: list[Group], peak: Array
+) -> tuple[list[NetSection] | None, Loads | None]:
+    """The sections that might yield or burst, or None if the mesh has none to cut; and `Loads.section`."""
+    if (body := body_of(mesh)) is None:
+        return None, None
+    plan, loads, near = outline_of(plan), replace(loads, strain=None), Neighbourhoods(mesh)
+    sections, means, row_of = [], [np.zeros((len(loads.states), 6))], np.zeros(mesh.node_count, np.int64)
+    for group in groups:
+        stress, can_burst = np.full(mesh.node_count, np.nan), group.material.has("ultimate_strength")
+        stress[group.nodes] = peak[group.nodes]
+        # A safety factor or a sample may take a section that is far from yield to its strength.
+        least = min(0.7 * _least_yield(group.material), 0.5 * np.nanmax(stress, initial=0.0) if can_burst else np.inf)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            spots = near.minima(np.where(stress > least, stress**-4, np.nan))[:_MOST]
+        for node in spots.tolist():
+            if (cut := section_through(body, node, _pull_direction(plan, loads, node))) is None:
+                continue
+            known = np.isfinite(peak[cut[0]])
+            if cut[1][known].sum() < 0.5:
+                continue
+            nodes, weights = cut[0][known], cut[1][known] / cut[1][known].sum()
+            sections.append(_measure(plan, loads, group.material, node, nodes, weights))
+            if can_burst:
+                region = _region(near, stress >= 0.95 * sections[-1].stress, node)
+                region = region[(row_of[region] == 0) | (region == node)]
+                row_of[region] = len(means)
+                means.append(np.einsum("n,snk->sk", weights, loads.part(nodes).read().stress))
+    across = Loads(floats(np.stack(means, axis=1)), None, None, np.arange(len(loads.states)), row_of)
+    return sections, across if len(means) > 1 else None
