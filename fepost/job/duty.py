@@ -1,11 +1,12 @@
 """The tables of a job that describe loading: [duty] and [service]."""
 
+from functools import partial
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, StrictFloat, StrictInt, model_validator
 
 from fepost.common.schema import Options
-from fepost.common.units import system_name
+from fepost.common.units import in_own_unit, system_name
 
 
 def _state(value: Any) -> Any:
@@ -40,6 +41,7 @@ StateName = Annotated[int | str, BeforeValidator(_state)]
 Positive = Annotated[StrictFloat, Field(gt=0)]
 NotNegative = Annotated[StrictFloat, Field(ge=0)]
 Runout = Annotated[float, Field(ge=1, allow_inf_nan=True)]
+AS_LENGTH, AS_STRESS = (BeforeValidator(partial(in_own_unit, own=own)) for own in ("mm", "MPa"))
 Units = Annotated[str, AfterValidator(system_name)]
 Names = Annotated[list[str], BeforeValidator(_names)]
 
@@ -55,7 +57,7 @@ class Channel(Options):
 
 class Gauge(Options):
     node: StrictInt = Field(description="the number of the node under the gauge")
-    stress: Positive = Field(description="the measured amplitude in MPa")
+    stress: Annotated[Positive, AS_STRESS] = Field(description='the measured amplitude in MPa, or such as "8 ksi"')
 
 
 class Vibration(Options):

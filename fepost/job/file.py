@@ -6,15 +6,17 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, ConfigDict, Field, PrivateAttr, StrictFloat, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, PrivateAttr, StrictFloat, field_validator, model_validator
 
 from fepost.common.schema import Options, parse
+from fepost.common.units import in_own_unit
 from fepost.errors import InputError
 from fepost.formats.text.toml import read_toml
-from fepost.job.duty import Duty, Names, Positive, Runout, Service, StateName, Units
+from fepost.job.duty import AS_LENGTH, Duty, Names, Positive, Runout, Service, StateName, Units
 from fepost.job.reliability import Reliability
 
-Point = tuple[StrictFloat, StrictFloat, StrictFloat]
+Length = Annotated[StrictFloat, AS_LENGTH]
+Point = tuple[Length, Length, Length]
 Tables = dict[str, dict[str, Any]]
 
 
@@ -46,12 +48,12 @@ class Source(Options):
 
 
 class Region(Options):
-    """Nodes to leave out: a named set, a box between two corners, or a sphere. Lengths are in mm."""
+    """Nodes to leave out: a named set, a box between two corners, or a sphere. Bare lengths are in mm."""
 
     set: str | None = None
     box: tuple[Point, Point] | None = None
     centre: Point | None = None
-    radius: Positive | None = None
+    radius: Annotated[Positive, AS_LENGTH] | None = None
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -89,6 +91,18 @@ class Output(Options):
     writers: Names = Field(default_factory=list)
     hot_spots: int = Field(default=10, ge=1, le=1000)
     pictures: bool = True
+    units: Units = "mm-MPa"
+    print_appendix: bool = False
+
+
+def _label(value: Any) -> Any:
+    """A whole number is as good as its text. A revision of 1.10 would lose its 0."""
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        raise ValueError(f"must be text in quotes, not {value!s:.60}")
+    return str(value)
+
+
+Label = Annotated[str, Field(max_length=200), BeforeValidator(_label)]
 
 
 class Job(Options):
@@ -97,6 +111,9 @@ class Job(Options):
     analysis: Analysis = Field(description="an [analysis] table with the models")
     duty: Duty = Field(description="one or more [[duty.blocks]] tables")
     title: str | None = None
+    part: Label | None = None
+    revision: Label | None = None
+    author: Label | None = None
     plugins: Names = Field(default_factory=list)
     states: dict[str, dict[str | int, StrictFloat]] = Field(default_factory=dict)
     models: Tables = Field(default_factory=dict)
@@ -109,6 +126,18 @@ class Job(Options):
 
     _path: Path | None = PrivateAttr(None)
     _folder: Path = PrivateAttr(default_factory=Path.cwd)
+
+    @field_validator("models")
+    @classmethod
+    def _depths_in_mm(cls, models: Tables) -> Tables:
+        converted = {name: dict(options) for name, options in models.items()}
+        for name, options in converted.items():
+            for key in (key for key in options if key.lower() == "depth"):
+                try:
+                    options[key] = in_own_unit(options[key], "mm")
+                except InputError as failure:
+                    raise ValueError(f"{name}.depth: {failure}") from None
+        return converted
 
     @model_validator(mode="after")
     def _hours_known(self) -> Self:

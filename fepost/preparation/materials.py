@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from fepost.common.units import KINDS, in_own_unit
 from fepost.errors import InputError
 from fepost.evaluation.plan import Plan
 from fepost.job import Job
 from fepost.material import Material, load_material
-from fepost.material.glossary import Quantity
+from fepost.material.files import quantity_of
+from fepost.material.glossary import CURVES, Quantity
 from fepost.material.tables import FINISHED
 from fepost.preparation.selection import named_set
 from fepost.solution import Array, Mesh, Note
@@ -25,6 +27,31 @@ class Group:
     set_name: str | None = None
 
 
+def _converted(key: str, value: Any, own: Mapping[str, Quantity], where: str) -> Any:
+    """A setting of [material], without the unit that it may be stated in."""
+
+    def bare(stated: Any, unit: str) -> Any:
+        try:
+            return in_own_unit(stated, unit) if unit in KINDS else stated
+        except InputError as failure:
+            raise InputError(f"{where}: {key} {failure}.") from None
+
+    if isinstance(value, Mapping):
+        return {k: _converted(key, v, own, where) if str(k).lower() == "value" else v for k, v in value.items()}
+    if key in CURVES and isinstance(value, list) and all(isinstance(p, list | tuple) and len(p) == 2 for p in value):
+        if len({isinstance(stress, str) for _, stress in value}) > 1:
+            raise InputError(f"{where}: only some stresses of {key} have a unit. Give each of them one.")
+        return [[cycles, bare(stress, "MPa")] for cycles, stress in value]
+    if not isinstance(value, str) or key in ("name", "file", *CURVES):
+        return value
+    return bare(value, "°C" if key == "temperature" else quantity_of(key, own, where).unit)
+
+
+def _load(table: Mapping[str, Any], job: Job, heading: str, own: Mapping[str, Quantity]) -> Material:
+    where = f"{job.label}: [{heading}]"
+    return load_material({k: _converted(k, v, own, where) for k, v in table.items()}, job.folder, where, own)
+
+
 def job_materials(job: Job, own: Mapping[str, Quantity]) -> dict[str | None, Material]:
     """By set; the one under None is for all other nodes. A set's material inherits only the temperature."""
     table = {key.lower(): value for key, value in job.material.items()}
@@ -33,11 +60,11 @@ def job_materials(job: Job, own: Mapping[str, Quantity]) -> dict[str | None, Mat
         raise InputError(f"{job.label}: write each set's material as a table, such as [material.sets.DISC].")
     materials: dict[str | None, Material] = {}
     if table.keys() - {"temperature"} or not by_set:
-        materials[None] = load_material(table, job.folder, f"{job.label}: [material]", own)
+        materials[None] = _load(table, job, "material", own)
     inherited = {"temperature": table["temperature"]} if "temperature" in table else {}
     for name, given in by_set.items():
         given = inherited | {key.lower(): value for key, value in given.items()}
-        materials[name] = load_material(given, job.folder, f"{job.label}: [material.sets.{name}]", own)
+        materials[name] = _load(given, job, f"material.sets.{name}", own)
     return materials
 
 
@@ -72,7 +99,7 @@ def follows_field(material: Material, plan: Plan, field_exists: bool) -> bool:
         known = ", ".join(f"{t:g}" for t in material.temperatures)
         raise InputError(
             f"The constants of '{material.name}' depend on temperature ({known} °C), and the results hold none. "
-            "Give the material a temperature, in °C."
+            'Give the material a temperature, in °C or with its unit, such as "1200 F".'
         )
     return field_exists
 

@@ -6,6 +6,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.patheffects import withStroke
 
 from fepost.common.plotting import plain_number
+from fepost.common.units import Unit
 from fepost.solution import Array
 from fepost.viewing.colours import NOT_EVALUATED, UNDAMAGED
 from fepost.viewing.layers import Layer
@@ -110,10 +111,12 @@ def draw_triad(axes: Axes, view: View, pixel: float) -> None:
             axes.text(x, y, name, ha="center", va="center", color=FAINT, path_effects=_HALO)
 
 
-def draw_scale_bar(axes: Axes, view: View) -> None:
-    decade = 10 ** np.floor(np.log10(0.6 * view.radius))
-    length = max(step * decade for step in (1, 2, 5) if step * decade <= 0.601 * view.radius)
+def draw_scale_bar(axes: Axes, view: View, unit: Unit) -> None:
+    radius = unit.of(view.radius)
+    decade = 10 ** np.floor(np.log10(0.6 * radius))
+    length = max(step * decade for step in (1, 2, 5) if step * decade <= 0.601 * radius)
     end = axes.get_xlim()[1] - 0.08
-    start = end - length / view.radius
+    start = end - length / radius
     axes.plot([start, end], [-0.93, -0.93], color=INK, lw=2.5, path_effects=[withStroke(linewidth=5, foreground="w")])
-    axes.text((start + end) / 2, -0.9, f"{length:g} mm", ha="center", va="bottom", color=INK, path_effects=_HALO)
+    label = f"{length:g} {unit.name}"
+    axes.text((start + end) / 2, -0.9, label, ha="center", va="bottom", color=INK, path_effects=_HALO)

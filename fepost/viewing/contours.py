@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 
 from fepost.common.files import whole_file
 from fepost.common.sections import Figure
-from fepost.common.wording import number, position_text
+from fepost.common.wording import number
 from fepost.errors import InputError, suggest
 from fepost.results.hotspots import HotSpot
 from fepost.results.result import Result
@@ -67,10 +67,10 @@ def _in_sight(images: Images) -> Array:
     return np.concatenate([view.surface.nodes for view, _ in images])
 
 
-def _draw_near(axes: Axes, view: View, image: Array) -> None:
+def _draw_near(axes: Axes, layer: Layer, view: View, image: Array) -> None:
     annotations.draw_image(axes, image)
     annotations.mark(axes, view.project(view.centre), 13)
-    annotations.draw_scale_bar(axes, view)
+    annotations.draw_scale_bar(axes, view, layer.display.length)
     annotations.draw_triad(axes, view, 2 / len(image))
 
 
@@ -135,9 +135,9 @@ class Contours:
             annotations.draw_legend(sheet.axes(30, 115, (160, 760)), layer, _in_sight(images))
             if spots:
                 sheet.write(1090, 118, f"Hot spot 1:  {_value(layer, spots[0])}", 15, RED, bold=True)
-                sheet.write(1090, 152, _place(spots[0], images[-1][0]), 11)
+                sheet.write(1090, 152, _place(layer, spots[0], images[-1][0]), 11)
                 sheet.write(1090, 176, _cause(spots[0], 26), 11)
-                _draw_near(sheet.axes(1090, 204, _NEAR), *images[-1])
+                _draw_near(sheet.axes(1090, 204, _NEAR), layer, *images[-1])
                 _list_spots(sheet.axes(1090, 715, (490, 215)), layer, spots, hidden)
             return Picture(picture_name(layer.quantity, layer.model), layer.heading, sheet.png())
 
@@ -148,11 +148,11 @@ class Contours:
             annotations.draw_legend(sheet.axes(30, 68, (150, 560)), layer, _in_sight(images), 11)
             for spot, (view, image) in zip(self._spots(layer), images, strict=False):
                 left = 200 + 465 * (spot.rank - 1)
-                _draw_near(sheet.axes(left, 160, _SMALL), view, image)
+                _draw_near(sheet.axes(left, 160, _SMALL), layer, view, image)
                 sheet.write(
                     left, 78, f"{spot.rank}:  {_value(layer, spot)}", 14, RED if spot.rank == 1 else INK, bold=True
                 )
-                sheet.write(left, 109, _place(spot, view), 10)
+                sheet.write(left, 109, _place(layer, spot, view), 10)
                 sheet.write(left, 132, _cause(spot, 26), 10)
             return Picture(picture_name("closeups", layer.model), caption, sheet.png())
 
@@ -178,8 +178,8 @@ def _list_spots(axes: Axes, layer: Layer, spots: list[HotSpot], hidden: set[int]
             axes.text(x, spot.rank, text, size=12, color=colour, va="center_baseline")
 
 
-def _place(spot: HotSpot, view: View) -> str:
-    return f"node {spot.node_id} at ({position_text(spot.position)}) mm" + ", cut open" * view.is_cut
+def _place(layer: Layer, spot: HotSpot, view: View) -> str:
+    return f"node {spot.node_id} at {layer.display.place(spot.position)}" + ", cut open" * view.is_cut
 
 
 def _cause(spot: HotSpot, room: int) -> str:

@@ -1,9 +1,13 @@
 """The fields of a result that are worth seeing on the part, each with its title, unit and colours."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from fepost.common.display import METRIC, Display, display_of
 from fepost.common.field_names import field_name
 from fepost.errors import InputError, suggest
 from fepost.solution import Array
@@ -40,14 +44,19 @@ class Layer:
     title: str
     unit: str
     values: Array
+    """In `unit`"""
+    peers: tuple[Array, ...] = ()
+    """Other values that its colours must cover too"""
+    display: Display = METRIC
 
     @cached_property
     def scale(self) -> Scale:
+        values = np.concatenate([self.values, *self.peers])
         if self.quantity in (*_LIVES, "safety_factor"):
-            return log_scale_for(self.values, worst_is_least=True)
+            return log_scale_for(values, worst_is_least=True)
         if self.quantity == "damage":
-            return log_scale_for(self.values, worst_is_least=False)
-        return even_scale_for(self.values)
+            return log_scale_for(values, worst_is_least=False)
+        return even_scale_for(values)
 
     @property
     def heading(self) -> str:
@@ -56,19 +65,30 @@ class Layer:
     @property
     def suffix(self) -> str:
         """What follows a value in a label."""
-        return {"hours": " h", "passes": " passes", "MPa": " MPa", "°C": " °C"}.get(self.unit, "")
+        return " h" if self.unit == "hours" else f" {self.unit}" * (self.unit == "passes" or self.quantity in _SHARED)
 
 
-def layers_of(result: "Result", model: str) -> dict[str, Layer]:
-    """By quantity. Lives are in hours where the job gives them."""
+def on_one_scale(layers: Sequence[Layer]) -> list[Layer]:
+    """Layers of one quantity and unit, from any models or results, in the same colours."""
+    every = tuple(layer.values for layer in layers)
+    return [replace(layer, peers=every) for layer in layers]
+
+
+def layers_of(result: "Result", model: str, display: Display | None = None) -> dict[str, Layer]:
+    """By quantity, on the scale that all the result's models share. Lives are in hours where the job gives them."""
     if model not in result.models:
         raise InputError(f"The result has no model '{model}'. {suggest(model, result.models)}")
+    display, layers = display or display_of(result.summary), {}
     unit, ending = ("passes", "life") if result.summary["hours_per_pass"] is None else ("hours", "hours")
-    fields = {name: (field_name(name.replace("life", ending), model), title, unit) for name, title in _LIVES.items()}
-    fields |= {name: (field_name(name, model), *words) for name, words in _OF_MODEL.items()}
-    fields |= {name: (name, *words) for name, words in _SHARED.items()}
-    return {
-        quantity: Layer(quantity, model, title, unit, result.fields[name])
-        for quantity, (name, title, unit) in fields.items()
-        if name in result.fields
-    }
+    kinds = {quantity: (quantity.replace("life", ending), title, unit) for quantity, title in _LIVES.items()}
+    kinds |= {quantity: (quantity, *words) for quantity, words in _OF_MODEL.items()}
+    for quantity, (stem, title, unit) in kinds.items():
+        by_model = {m: result.fields[name] for m in result.models if (name := field_name(stem, m)) in result.fields}
+        if model in by_model:
+            own = by_model.pop(model)
+            layers[quantity] = Layer(quantity, model, title, unit, own, tuple(by_model.values()), display)
+    for quantity, (title, stored) in _SHARED.items():
+        if quantity in result.fields:
+            shown = display.unit_for(stored)
+            layers[quantity] = Layer(quantity, model, title, shown.name, shown.of(result.fields[quantity]), (), display)
+    return layers

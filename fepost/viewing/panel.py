@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from fepost.common.status import describe
-from fepost.common.wording import number, position_text
+from fepost.common.wording import number
 from fepost.results.result import Result
 from fepost.solution import Array
 from fepost.viewing.annotations import FAINT, draw_legend
@@ -32,7 +32,7 @@ def node_figures(result: Result, layers: Mapping[str, Layer], node: int) -> list
     model, points = layers["life"].model, result.mesh.points
     rank = next((spot.rank for spot in result.hot_spots if (spot.model, spot.index) == (model, node)), None)
     lines = [f"Node {result.node_id[node]}" + (f", hot spot {rank}" if rank else "")]
-    lines += [] if points is None else [f"at ({position_text(points[node])}) mm"]
+    lines += [] if points is None else [f"at {layers['life'].display.place(points[node])}"]
     for layer in layers.values():
         if not np.isnan(value := layer.values[node]):
             shown = "no damage" if value == np.inf and layer.scale.harmless == np.inf else number(value) + layer.suffix
