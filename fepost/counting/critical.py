@@ -19,7 +19,7 @@ from fepost.solution import Array
 # Gives each track of a table a score; the highest wins.
 Score = Callable[[Cycles], Array]
 
-BATCH = 2**17  # instants counted at a time, over all the tracks of a search
+BATCH = 2**16  # instants counted at a time, over all the tracks of a search
 
 _CONE_STEPS = 36
 _CONE_HALVINGS = 8
