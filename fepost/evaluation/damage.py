@@ -11,6 +11,7 @@ from fepost.common.status import Status
 from fepost.counting.critical import Choice, Planes
 from fepost.counting.cycles import Cycles
 from fepost.counting.history import History
+from fepost.counting.rivals import most_pulled
 from fepost.evaluation.plan import Runout
 from fepost.evaluation.plane_choice import Reach, with_rivals
 from fepost.interfaces.accumulation import Levels
@@ -21,7 +22,7 @@ from fepost.mechanics.tensor_arrays import contracted, extreme_principal, per_ro
 from fepost.solution import Array
 
 NO_MODE, SHEAR_MODE, TENSILE_MODE = 0, 1, 2
-_MUCH = 2.0
+MUCH_WORSE = 2.0  # the damage on another plane, over that on a stated one, that is flagged
 
 
 @dataclass(frozen=True)
@@ -141,19 +142,15 @@ class LoopDamage:
                 if outside is not None:
                     status[cycles.node[outside & (self.cycle_damage(cycles, life) > 0)]] |= int(Status.OUTSIDE_MODEL)
         if getattr(self.model.options, "plane", None) == "max-range":
-            status[self._worse_elsewhere()] |= int(Status.OTHER_PLANE_WORSE)
+            status[self._worse_in_tension()] |= int(Status.OTHER_PLANE_WORSE)
         return status
 
-    def _worse_elsewhere(self) -> Array:
+    def _worse_in_tension(self) -> Array:
+        """The greatest range may lie in compression, where a model that reads the mean stress sees little harm."""
         planes, worse = self._planes(), np.zeros(self.history.node_count, bool)
-        for choice in self.choices:
-            rival = with_rivals(planes, choice, replace(self.conditions.reach, climbs=False), self.unseen)
-            assert rival.sums
-            nodes = rival.tracks.node
-            found = rival.sums.within + planes.small_cycles * rival.sums.beyond
-            worse[nodes] = (found > _MUCH * self.whole[nodes]) & (
-                found * self.conditions.reach.repeats > 1 / self.runout[nodes]
-            )
+        for choice in (choice for choice in self.choices if choice.tracks.signal.startswith("normal")):
+            if len(tracks := most_pulled(self.history, choice.tracks)[0]):
+                worse[tracks.node] = planes.sums(planes.cycles(tracks)).within > MUCH_WORSE * self.whole[tracks.node]
         return worse
 
     def planes_into(self, normal: Array, mode: Array, where: Array) -> None:

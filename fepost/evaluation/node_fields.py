@@ -15,11 +15,12 @@ from fepost.evaluation.vibration import BlockDamage, CombinedDamage
 from fepost.interfaces.life import LifeModel
 from fepost.material import Material
 from fepost.mechanics.envelope import envelope
+from fepost.mechanics.inner_cycles import step_norm
 from fepost.mechanics.tensor_arrays import peak_mises
 from fepost.solution import Array
 
 # What the checks of premises use, and no result keeps.
-DROPPED, SWING = "_dropped", "_swing"
+DROPPED, SWING, STEPS = "_dropped", "_swing", "_steps"
 
 TEMPERATURE_SLACK = 5.0  # °C beyond a table that still counts as in it, as 22 °C does for data taken at 20
 
@@ -130,6 +131,9 @@ def shared_fields(chunk: Chunk) -> Fields:
     fields = {"peak_stress": np.max([peak_mises(loop.stress) for loop in loops], axis=0)}
     if len(chunk.plan.all_blocks) > 1:
         fields[SWING] = 2 * envelope(chunk.loading.solved_in_a_row(tuple(range(len(chunk.loads)))).stress)[0]
+    if any(loop.instants > 3 for loop in loops):
+        own = zip(chunk.plan.all_blocks, chunk.loading.solved, strict=True)
+        fields[STEPS] = np.max([block.count**0.25 * step_norm(solved[0].stress) for block, solved in own], axis=0)
     hottest = [loop.hottest for loop in loops if loop.hottest is not None]
     if hottest:
         fields["temperature"] = np.max(hottest, axis=0)

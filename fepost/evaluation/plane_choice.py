@@ -8,7 +8,7 @@ import numpy as np
 from fepost.counting.critical import Choice, Planes, Sums
 from fepost.counting.rivals import most_pulled, of_inner_cycles
 from fepost.counting.tracks import Tracks
-from fepost.mechanics.inner_cycles import strays
+from fepost.mechanics.inner_cycles import STRAYS, stray
 from fepost.solution import Array
 
 CLEARLY = 1.2  # another plane replaces the one that a model was calibrated on only if this much worse
@@ -48,11 +48,13 @@ def with_rivals(planes: Planes, choice: Choice, reach: Reach, unseen: Array) -> 
     assert choice.sums
     history, to_beat = planes.history, np.empty(planes.history.node_count)
     to_beat[choice.tracks.node] = CLEARLY * planes.ranked(choice.sums)
-    if choice.tracks.signal.startswith("normal") and len(choice.tracks):
-        choice = _replaced(planes, choice, most_pulled(history, choice.tracks), to_beat)
+    pulled = np.ones(len(choice.tracks))
+    if choice.tracks.signal.startswith("normal"):
+        rivals, pulled = most_pulled(history, choice.tracks)
+        choice = _replaced(planes, choice, rivals, to_beat)
     assert choice.sums
     nodes, shortest = choice.tracks.node, choice.sums.shortest
-    crooked = strays(history.stress, nodes)
+    crooked = stray(history.stress, nodes) > STRAYS
     if not crooked.any():
         return choice
     with np.errstate(divide="ignore"):
@@ -60,8 +62,8 @@ def with_rivals(planes: Planes, choice: Choice, reach: Reach, unseen: Array) -> 
     slight = most * reach.repeats < _LEAST_DAMAGE / _FAR_BEYOND
     if reach.alone:
         slight |= shortest > _FAR_BEYOND * planes.runout[nodes]
-    # In compression the model's own plane may take nothing, which says nothing of the others.
-    slight &= crooked & np.isfinite(shortest)
+    # In compression the model's own plane may take next to nothing, which says nothing of the others.
+    slight &= crooked & np.isfinite(shortest) & (pulled > 0.6)
     unseen[nodes[slight]] = most[slight]
     if not len(own := choice.tracks.take(crooked & ~slight)):
         return choice

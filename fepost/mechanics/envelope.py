@@ -32,18 +32,17 @@ def envelope(history: Array) -> tuple[Array, Array, Array, Array]:
 
 @kernel
 def severity(history: Array) -> Array:
-    """(nodes, 3) stresses to rank nodes by: the amplitude, its geometric mean with tension, a norm of the steps."""
-    found = np.empty((len(history), 3))
+    """(nodes, 2) stresses to rank nodes by: the amplitude, and its geometric mean with the greatest tension."""
+    found = np.empty((len(history), 2))
     for node in range(len(history)):
-        centre, before = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0), at(history, node, history.shape[1] - 1)
+        centre = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
         for t in range(history.shape[1]):
             centre = plus(centre, times(at(history, node, t), 1 / history.shape[1]))
-        amplitude, tension, steps = 0.0, 0.0, 0.0
+        amplitude, tension = 0.0, 0.0
         for t in range(history.shape[1]):
             here = at(history, node, t)
             off = minus(here, centre)
             amplitude = max(amplitude, mises(off), abs(mean_normal(off)))
-            tension, steps = max(tension, extreme_values(here)[0]), steps + mises(minus(here, before)) ** 4
-            before = here
-        found[node, 0], found[node, 1], found[node, 2] = amplitude, math.sqrt(amplitude * tension), steps**0.25
+            tension = max(tension, extreme_values(here)[0])
+        found[node, 0], found[node, 1] = amplitude, math.sqrt(amplitude * tension)
     return found

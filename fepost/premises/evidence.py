@@ -12,7 +12,7 @@ from fepost.common.status import Status
 from fepost.common.wording import number
 from fepost.evaluation.assessment import Chunk
 from fepost.evaluation.loads import Loads, build_histories
-from fepost.evaluation.node_fields import SWING
+from fepost.evaluation.node_fields import STEPS, SWING
 from fepost.evaluation.plan import Plan
 from fepost.evaluation.sizing import chunk_size
 from fepost.preparation.materials import Group
@@ -56,10 +56,10 @@ class Evidence:
     def shortest(self) -> float:
         return float(np.fmin.reduce(self.life, initial=np.inf))
 
-    def least(self, values: Array, among: Array | None = None) -> Array:
+    def least(self, values: Array, among: Array | None = None, most: int = _MOST_NODES) -> Array:
         """As many evaluated nodes as are quick to look at again: those of the least finite `values`, least first."""
         instants = sum(len(block.loop.which) for block in self.plan.all_blocks)
-        most = int(np.clip(_MOST_INSTANTS // instants, 4, _MOST_NODES))
+        most = int(np.clip(_MOST_INSTANTS // instants, 4, most))
         eligible = np.isfinite(values) & ~np.isnan(self.life)
         nodes = np.flatnonzero(eligible if among is None else eligible & among)
         if len(nodes) > most:
@@ -70,10 +70,10 @@ class Evidence:
         """The nodes of the shortest lives, up to so many times the part's."""
         return self.least(self.life, self.life <= within * self.shortest)
 
-    def suspects(self, among: Array | None = None) -> Array:
+    def suspects(self, among: Array | None = None, most: int = _MOST_NODES) -> Array:
         """The nodes of the shortest lives, and those of the greatest stresses, whatever their lives."""
-        measures = [self.life, *(-self.fields[name] for name in ("peak_stress", SWING) if name in self.fields)]
-        return np.unique(np.concatenate([self.least(values, among) for values in measures]))
+        measures = [self.life, *(-self.fields[name] for name in ("peak_stress", SWING, STEPS) if name in self.fields)]
+        return np.unique(np.concatenate([self.least(values, among, most) for values in measures]))
 
     def flagged(self, flag: Status, model: str | None = None) -> Array:
         models = [model] if model else list(self.plan.models)

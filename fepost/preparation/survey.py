@@ -12,6 +12,7 @@ from fepost.evaluation.plan import Loop, Plan
 from fepost.evaluation.sizing import chunk_size
 from fepost.material import Material
 from fepost.mechanics.envelope import severity
+from fepost.mechanics.inner_cycles import step_norm
 from fepost.mechanics.tensor_arrays import peak_mises, von_mises
 from fepost.preparation.materials import Group
 from fepost.solution import Array
@@ -67,7 +68,7 @@ def _looks(plan: Plan, loads: Loads, material: Material, nodes: Array) -> Iterat
         blocks, valid = without_invalid(build_histories(plan, part))
         loading = Loading(plan, blocks, material)
         loops = loading.loops_of(happening) + [loading.solved_in_a_row(happening)] * (len(happening) > 1)
-        measures = [severity(loop.stress) for loop in loops]
+        measures = [np.column_stack([severity(loop.stress), step_norm(loop.stress)]) for loop in loops]
         if not all(block.loop.labels for block in plan.blocks):
             measures.append(np.where(valid, von_mises(part.stress), 0.0).T)  # one channel may hold the many cycles
         peak = np.max([peak_mises(loop.stress) for own in loading.solved for loop in own], axis=0)
