@@ -63,3 +63,20 @@ def test_a_wedge_has_its_volume_whichever_way_it_was_numbered(tmp_path, kind, he
 def test_a_wedge_from_calculix_has_its_volume(solver_cases, tmp_path):
     fepost.run(solver_cases / "wedge-inside-out" / "job.toml", tmp_path / "out")
     assert volumes(tmp_path / "out" / "life.vtu") == pytest.approx([500])
+
+
+@pytest.mark.parametrize("peak", [0, np.nan, 1300])
+def test_vtks_reader_finds_no_fault_and_colours_by_the_shortest_life(tmp_path, capfd, peak):
+    from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+
+    part = write_h5(tmp_path / "part.h5", uniaxial([np.linspace(0, peak, 27)]), *brick(3, 3, 3))
+    result = fepost.run(job_for(part, analysis={"models": ["manson-coffin", "swt"]}), tmp_path / "out")
+    reader, errors = vtkXMLUnstructuredGridReader(), []
+    reader.AddObserver("ErrorEvent", lambda *_: errors.append(1))
+    reader.SetFileName(str(result.folder / "life.vtu"))
+    reader.Update()
+    assert not errors and "ERR" not in capfd.readouterr().err
+    colours = reader.GetOutput().GetPointData().GetScalars()
+    # Under a tensile mean, swt gives the shorter life.
+    assert colours.GetName() == ("log_life_swt" if peak > 0 else "log_life_manson_coffin")
+    assert np.isfinite(colours.GetRange()).all()
