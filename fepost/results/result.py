@@ -2,12 +2,16 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fepost.common.field_names import field_name
 from fepost.errors import InputError, suggest
+from fepost.results.frames import frame_of, hot_spot_columns, node_columns
 from fepost.results.hotspots import HotSpot
 from fepost.solution import Array, Mesh
+
+if TYPE_CHECKING:
+    import pandas
 
 
 @dataclass
@@ -41,6 +45,14 @@ class Result:
         if name not in self.fields:
             raise InputError(f"The result has no field '{name}'. {suggest(name, self.fields)}")
         return self.fields[name]
+
+    def hot_spots_frame(self) -> "pandas.DataFrame":
+        """A pandas table with one row for each hot spot. Lengths are in mm."""
+        return frame_of(hot_spot_columns(self.hot_spots, [block["name"] for block in self.summary["blocks"]]))
+
+    def fields_frame(self) -> "pandas.DataFrame":
+        """A pandas table with one row for each node: its number, position and fields, in mm, MPa and °C."""
+        return frame_of(node_columns(self.mesh, self.fields))
 
     @property
     def worst(self) -> HotSpot | None:
