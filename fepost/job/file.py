@@ -12,6 +12,7 @@ from fepost.common.schema import Options, parse
 from fepost.common.units import in_own_unit
 from fepost.errors import InputError
 from fepost.formats.text.toml import read_toml
+from fepost.job.blanks import filled_in
 from fepost.job.duty import AS_LENGTH, Duty, Names, Positive, Runout, Service, StateName, Units
 from fepost.job.reliability import Reliability
 
@@ -177,7 +178,7 @@ def load_job(job: JobLike, folder: Path | None = None) -> Job:
     if isinstance(job, Job):
         return job
     if isinstance(job, Mapping):
-        loaded = parse(Job, job, "job")
+        loaded = parse(Job, filled_in(job, "job"), "job")
         loaded._folder = folder or Path.cwd()
         return loaded
     path = Path(job)
@@ -185,6 +186,6 @@ def load_job(job: JobLike, folder: Path | None = None) -> Job:
         raise InputError(f"{path}: no such job file. Check the path, or write one with `fepost init RESULT_FILE`.")
     if path.stat().st_size > 2**22:
         raise InputError(f"{path} is too large for a job file (4 MB at most). For results, use `fepost init {path}`.")
-    loaded = parse(Job, read_toml(path), str(path))
+    loaded = parse(Job, filled_in(read_toml(path), str(path)), str(path))
     loaded._path, loaded._folder = path, path.parent
     return loaded

@@ -2,6 +2,7 @@
 
 import numbers
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -20,6 +21,7 @@ FORMAT = 1
 LIBRARY = Path(__file__).with_name("data")
 
 _TEMPERATURE = Quantity("T", "°C", -273.15, 3000)
+_ALLOY_718 = re.compile(r"(in|inco|inconel|inconelalloy|alloy|nickelalloy|ni)?718|(uns)?n07718")
 
 
 def builtin_names() -> list[str]:
@@ -135,6 +137,13 @@ def _builtin(name: str, where: str) -> Material:
     for known in builtin_names():
         if known.lower() == name.strip().lower():
             return read_material(LIBRARY / f"{known}.toml")
+    if _ALLOY_718.fullmatch(re.sub(r"[\W_]", "", name.lower())):
+        raise InputError(
+            f"{where}: '{name}' is not built in. The nearest is GH4169, its Chinese counterpart. Its constants come "
+            "from published tests of GH4169 at 20 and 650 °C, and none from Inconel 718, so your own stock may last "
+            "more or less long. Name GH4169 for a first estimate, and clear a part on its own data. "
+            "Your own goes in `file`."
+        )
     raise InputError(f"{where}: unknown material '{name}'. {suggest(name, builtin_names())} Your own goes in `file`.")
 
 
