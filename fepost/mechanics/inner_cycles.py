@@ -54,7 +54,8 @@ def _fill_basis(history: Array, node: int, basis: Array) -> int:
         reach = max(reach, distance)
         if distance <= _FAINT**2 * reach:
             return found
-        put(basis, found, _unit(furthest))
+        # Opposite instants often tie, so the sign must not come from which of them is first.
+        put(basis, found, times(_unit(furthest), -1.0 if contract(furthest, origin) < 0 else 1.0))
     return DIRECTIONS
 
 
