@@ -9,13 +9,14 @@ from fepost.errors import FepostWarning, InputError
 
 if TYPE_CHECKING:
     from fepost.arrays import evaluate
+    from fepost.comparing import compare
     from fepost.reading import read
     from fepost.running import load_result, run
 
-__all__ = ["FepostWarning", "InputError", "evaluate", "load_result", "read", "run"]
+__all__ = ["FepostWarning", "InputError", "compare", "evaluate", "load_result", "read", "run"]
 
 # Imported on first use, so that the command line starts at once.
-_MODULES = {"evaluate": "arrays", "load_result": "running", "read": "reading", "run": "running"}
+_MODULES = {"compare": "comparing", "evaluate": "arrays", "load_result": "running", "read": "reading", "run": "running"}
 
 keep_old_paths()
 

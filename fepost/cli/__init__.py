@@ -18,6 +18,7 @@ COMMANDS = (
     "convert",
     "explain",
     "view",
+    "compare",
     "reliability",
     "materials",
     "fit",

@@ -30,7 +30,7 @@ def test_the_toolkit_explains_its_constants_and_the_guide_lists_all_its_names():
     assert sorted(re.findall(r"`(\w+)`", rows)) == sorted(toolkit.__all__)
 
 
-@pytest.mark.parametrize("name", ["run", "read", "evaluate", "load_result", "life_on", "life_on_line"])
+@pytest.mark.parametrize("name", ["run", "read", "evaluate", "load_result", "compare", "life_on", "life_on_line"])
 def test_the_example_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     [example] = doctest.DocTestFinder().find(PUBLIC[name])

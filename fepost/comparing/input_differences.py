@@ -1,0 +1,121 @@
+"""What differs in the inputs of two runs, from their summaries alone."""
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from pathlib import PureWindowsPath
+from typing import Any
+
+KINDS = ("solution", "material", "duty", "method", "release", "other")
+# The first that fits a key decides; any other is of the method. Those of no kind change no life that is compared.
+_KIND_OF_KEY = (
+    (("title", "part", "revision", "author", "output.*", "writers.*", "reliability.*", "models.*"), None),
+    (("analysis.models", "analysis.accept", "analysis.required_*", "service.*", "duty.blocks*.name"), "other"),
+    (("source.path", "source.mesh", "material*.file", "duty.*.history", "duty.*.vibration.path", "plugins"), None),
+    (("source.plasticity", "source.ignore_strain", "*.vibration.coupling", "*.vibration.model", "*.runout"), "method"),
+    (("source.*",), "solution"),
+    (("material.*",), "material"),
+    (("duty.*", "states.*"), "duty"),
+)
+
+
+@dataclass(frozen=True)
+class Difference:
+    kind: str
+    """One of `KINDS`; "other" changes no life that is compared"""
+    key: str
+    a: str
+    b: str
+
+
+def _flat(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
+    if isinstance(value, Mapping):
+        for name, item in value.items():
+            yield from _flat(item, f"{key}.{name}".lstrip(".").lower())
+    elif isinstance(value, list) and any(isinstance(item, Mapping) for item in value):
+        for number, item in enumerate(value, 1):
+            yield from _flat(item, f"{key}[{number}]")
+    elif value not in (None, []) and not (key.endswith(".time") and value is True):
+        yield key, value
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(f"[{_text(item)}]" if isinstance(item, list) else _text(item) for item in value)
+    if isinstance(value, bool):
+        return json.dumps(value)
+    return "not given" if value is None else f"{value:.10g}" if isinstance(value, int | float) else str(value)
+
+
+def _kind(key: str) -> str | None:
+    return next((kind for keys, kind in _KIND_OF_KEY if any(fnmatchcase(key, each) for each in keys)), "method")
+
+
+def _settings(summary: Mapping[str, Any], models: list[str]) -> dict[tuple[str, str], Any]:
+    found = {(kind, key): value for key, value in _flat(summary["job"]) if (kind := _kind(key))}
+    for model in models:
+        found |= {
+            ("method", key): value for key, value in _flat(summary["models"][model]["options"], f"models.{model}")
+        }
+    return found | {("release", "version"): summary["version"]}
+
+
+def _constants(summary: Mapping[str, Any]) -> dict[tuple[str, str], Any]:
+    """As they were used: a material file may have changed under the same name."""
+    found = {}
+    for material in summary["materials"]:
+        where = f" in {material['set']}" if material["set"] else ""
+        for constant in material["constants"]:
+            at = "" if constant["temperature"] is None else f" at {constant['temperature']:g} °C"
+            found["material", f"{constant['name']}{at}{where}"] = constant["value"]
+    return found
+
+
+def _name(path: str) -> str:
+    return PureWindowsPath(path).name  # which reads the paths of every system
+
+
+def _files(summary: Mapping[str, Any]) -> dict[tuple[str, str], list[tuple[str, str]]]:
+    """Names and checksums, by what the job uses them for. Materials are compared by their constants instead."""
+    roles: dict[str, tuple[str, str] | None] = {}
+    for key, value in _flat(summary["job"]):
+        if key.endswith((".history", ".vibration.path")):
+            roles[_name(value)] = ("duty", "files of the duty") if key.startswith("duty.") else None
+        elif key == "plugins":
+            roles |= dict.fromkeys(map(_name, value), ("method", "plugin files"))
+        elif key == "reliability.posterior" or fnmatchcase(key, "material*.file"):
+            roles[_name(value)] = None
+    results = ("solution", "result files")
+    roles |= dict.fromkeys(map(_name, summary["job"]["source"].get("path", ())), results)
+    found: dict[tuple[str, str], list[tuple[str, str]]] = {}
+    for file in summary["inputs"]:
+        name = _name(file["path"])
+        if role := roles.get(name, None if name.endswith(".toml") else results):
+            found.setdefault(role, []).append((name, file["sha256"]))
+    return found
+
+
+def _listed(files: list[tuple[str, str]], others: list[tuple[str, str]]) -> str:
+    own = [file for file in files if file[1] not in {digest for _, digest in others}] or files
+    names = [f"{name} (SHA-256 {digest[:8]})" for name, digest in own[:3]]
+    return ", ".join(names) + f" and {len(own) - 3} more" * (len(own) > 3) or "none"
+
+
+def differences_of(a: Mapping[str, Any], b: Mapping[str, Any], models: list[str]) -> list[Difference]:
+    found = []
+    files_a, files_b = _files(a), _files(b)
+    for role in files_a | files_b:
+        first, second = files_a.get(role, []), files_b.get(role, [])
+        if [digest for _, digest in first] != [digest for _, digest in second]:
+            found.append(Difference(*role, _listed(first, second), _listed(second, first)))
+    one, other = _settings(a, models), _settings(b, models)
+    used_a, used_b = _constants(a), _constants(b)
+    stated = {key.removeprefix("material.") for _, key in one.keys() & other.keys()}
+    used = [key for key in used_a if key in used_b and key[1].split()[0] not in stated]
+    one, other = one | {key: used_a[key] for key in used}, other | {key: used_b[key] for key in used}
+    for key in one | other:
+        values = _text(one.get(key)), _text(other.get(key))
+        if values[0].lower() != values[1].lower():
+            found.append(Difference(*key, *values))
+    return sorted(found, key=lambda difference: KINDS.index(difference.kind))
