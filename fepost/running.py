@@ -23,7 +23,7 @@ from fepost.premises.examination import examine
 from fepost.preparation.neighbourhoods import Neighbourhoods
 from fepost.preparation.study import Study, prepare
 from fepost.report.notebook import ViewableResult
-from fepost.results.folder import check_folder, publishing
+from fepost.results.folder import check_folder, holding, publishing
 from fepost.results.hotspot_table import write_hot_spots
 from fepost.results.hotspots import find_hot_spots
 from fepost.results.result import Result
@@ -130,13 +130,15 @@ def run(
     """
     resources = Resources.of(threads, memory, scheduler)
     folder = None if out is None else Path(out)
-    study = prepare(load_job(job), progress)
-    with open_runner(study, folder, resources, progress) as runner:
-        result = compute(study, runner)
+    loaded = load_job(job)
+    with holding(folder):
+        study = prepare(loaded, progress)
+        with open_runner(study, folder, resources, progress) as runner:
+            result = compute(study, runner)
+            if folder is not None:
+                save(study, result, folder, progress)
         if folder is not None:
-            save(study, result, folder, progress)
-    if folder is not None:
-        present(study, result, folder, progress)
+            present(study, result, folder, progress)
     return result
 
 

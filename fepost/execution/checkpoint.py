@@ -1,19 +1,22 @@
 """Finished chunks on disk, so that an interrupted run can resume."""
 
+import hashlib
 import io
 import struct
 import zlib
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
-from fepost.common.files import cannot_write
+from fepost.common.files import cannot_write, is_own_file, remove
+from fepost.errors import InputError
 from fepost.solution import Array
 
-FORMAT = 1
+FORMAT = 2
 NAME = ".fepost-unfinished"
 
-_RECORD = struct.Struct("<32sQI")  # the chunk's key, then the length and checksum of its arrays
+_RECORD = struct.Struct("<32sQI")  # the key of the job and chunk, then the length and checksum of its arrays
 
 
 class Checkpoint:
@@ -24,7 +27,7 @@ class Checkpoint:
         self._header = f"fepost checkpoint {FORMAT} {fingerprint}\n".encode()
         self._places: dict[bytes, int] = {}
         self._end = 0
-        if self.path.is_file():
+        if is_own_file(self.path):
             self._scan()
 
     def _scan(self) -> None:
@@ -39,12 +42,18 @@ class Checkpoint:
                     return
                 self._places[key], self._end = self._end, file.tell()
 
+    def _own(self, key: bytes) -> bytes:
+        """Each record names its job too, so that another's is never taken, however it came into the file."""
+        return hashlib.sha256(self._header + key).digest()
+
     def __contains__(self, key: bytes) -> bool:
-        return key in self._places
+        return self._own(key) in self._places
 
     def load(self, key: bytes) -> dict[str, Array]:
         with self.path.open("rb") as file:
-            file.seek(self._places[key] + _RECORD.size)
+            file.seek(self._places[self._own(key)])
+            if not file.read(_RECORD.size).startswith(self._own(key)):
+                raise InputError(f"{self.path} was changed by another program during this run. Run again.")
             return {str(name): np.load(file) for name in np.load(file)}
 
     def save(self, key: bytes, fields: dict[str, Array]) -> None:
@@ -54,15 +63,18 @@ class Checkpoint:
         content = buffer.getbuffer()
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
-            with self.path.open("r+b" if self._end else "wb") as file:
+            if not self._end:
+                remove(self.path)
+            with self.path.open("r+b" if self._end else "xb") as file:
                 file.seek(self._end)
                 if not self._end:
                     file.write(self._header)
-                file.write(_RECORD.pack(key, len(content), zlib.crc32(content)))
+                file.write(_RECORD.pack(self._own(key), len(content), zlib.crc32(content)))
                 file.write(content)
                 self._end = file.tell()
         except OSError as failure:
             raise cannot_write(self.path.parent, failure) from failure
 
     def discard(self) -> None:
-        self.path.unlink(missing_ok=True)
+        with suppress(OSError):  # the results are safe by now
+            remove(self.path)

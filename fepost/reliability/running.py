@@ -11,6 +11,7 @@ from fepost.preparation.study import prepare
 from fepost.reliability.analysis import Analysis
 from fepost.reliability.report_sections import report_sections
 from fepost.reliability.sampling import draw
+from fepost.results.folder import holding
 from fepost.results.result import Result
 from fepost.running import compute, open_runner, present, save
 
@@ -25,15 +26,16 @@ def run_reliability(
             f"{job.label}: nothing scatters. Add a [reliability] table with a posterior, or with entries such as "
             'scatter.fatigue_strength_coefficient = { distribution = "lognormal", sigma = 0.05 }.'
         )
-    study = prepare(job, progress)
-    drawn = draw(study, settings)
-    with open_runner(study, folder, resources or Resources(), progress) as runner:
-        result = compute(study, runner)
-        analysis = Analysis(study, drawn, result, runner)
-        analysis.add_to_result()
+    with holding(folder):
+        study = prepare(job, progress)
+        drawn = draw(study, settings)
+        with open_runner(study, folder, resources or Resources(), progress) as runner:
+            result = compute(study, runner)
+            analysis = Analysis(study, drawn, result, runner)
+            analysis.add_to_result()
+            if folder is not None:
+                save(study, result, folder, progress)
         if folder is not None:
-            save(study, result, folder, progress)
-    if folder is not None:
-        sections = report_sections(result.summary, analysis.lives if job.output.pictures else {})
-        present(study, result, folder, progress, extra=sections)
+            sections = report_sections(result.summary, analysis.lives if job.output.pictures else {})
+            present(study, result, folder, progress, extra=sections)
     return result

@@ -9,7 +9,7 @@ import numpy as np
 
 from fepost.errors import InputError
 from fepost.results import summary as summaries
-from fepost.results.folder import finish_interrupted
+from fepost.results.folder import latest
 from fepost.results.hotspots import HotSpot
 from fepost.results.result import Result
 from fepost.solution import Mesh
@@ -44,16 +44,32 @@ def _check_format(found: object, known: int, path: Path) -> None:
 
 
 def read_result(folder: str | os.PathLike[str]) -> Result:
-    """The result that a run left in a folder."""
+    """The result that a run left in a folder. Nothing is written, moved or locked."""
     folder = Path(folder)
-    finish_interrupted(folder)
+    before = edition(folder)
+    result = _read(folder)
+    if edition(folder) != before:
+        raise InputError(f"A run replaced the result in {folder} while it was being read. Try again.")
+    return result
+
+
+def edition(folder: Path) -> tuple[int, ...] | None:
+    """Changes when a run replaces the result."""
+    try:
+        status = latest(folder, "result.h5").stat()
+    except OSError:
+        return None
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def _read(folder: Path) -> Result:
     for name in ("summary.json", "result.h5"):
-        if not (folder / name).is_file():
+        if not os.path.isfile(latest(folder, name)):
             raise InputError(f"{folder} holds no {name}. Name the output folder of `fepost run`.")
     try:
-        summary = json.loads((folder / "summary.json").read_bytes())
+        summary = json.loads(latest(folder, "summary.json").read_bytes())
         _check_format(summary.get("fepost_summary"), summaries.FORMAT, folder / "summary.json")
-        with h5py.File(folder / "result.h5", "r") as file:
+        with h5py.File(latest(folder, "result.h5"), "r") as file:
             _check_format(file.attrs.get("fepost_result"), FORMAT, folder / "result.h5")
             points = file["mesh/points"][:] if "mesh/points" in file else None
             cells = {kind: block[:] for kind, block in file.get("mesh/cells", {}).items()}

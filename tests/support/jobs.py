@@ -104,3 +104,9 @@ def codes(result):
 
 def doubts(result):
     return [warning["code"] for warning in result.summary["warnings"] if warning["doubt"]]
+
+
+def contents(folder):
+    """Everything in a folder, hidden or not: each file's bytes by its name. A lock's file comes and goes."""
+    paths = [path for path in folder.rglob("*") if path.name != ".fepost-lock"]
+    return {path.relative_to(folder).as_posix(): path.is_file() and path.read_bytes() for path in paths}
