@@ -1,7 +1,9 @@
 """One writer at a time in an output folder. The system holds the lock, so it ends with its process."""
 
+import errno
 import os
 import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -9,7 +11,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from fepost.common.files import cannot_write, is_own_file, remove
-from fepost.errors import InputError
+from fepost.errors import FepostWarning, InputError
 
 NAME = ".fepost-lock"
 
@@ -22,19 +24,22 @@ class FolderInUse(InputError):
 
 def _acquire(folder: Path) -> FileLock:
     path = folder / NAME
+    lock = FileLock(path, mode=0o666)  # colleagues who share the folder take it too
     try:
         folder.mkdir(parents=True, exist_ok=True)
         # Taking a lock may empty its file, which therefore must not lead to another.
         if os.path.lexists(path) and not is_own_file(path) and (path.is_symlink() or path.stat().st_size):
             remove(path)
-        lock = FileLock(path, mode=0o666)  # colleagues who share the folder take it too
         lock.acquire(timeout=0)
     except Timeout:
         raise FolderInUse(
             f"{folder} is in use: another fepost run is writing to it. Wait for that to end, or choose another --out."
         ) from None
-    except OSError as failure:
-        raise cannot_write(folder, failure) from failure
+    except (OSError, NotImplementedError) as failure:
+        if isinstance(failure, OSError) and failure.errno not in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP):
+            raise cannot_write(folder, failure) from failure
+        message = f"{folder} is on a file system without locks. Start no other run into it until this one ends."
+        warnings.warn(message, FepostWarning, stacklevel=2)
     return lock
 
 

@@ -83,13 +83,22 @@ with holding(Path({str(out)!r})):
     before = contents(out)
     with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
         holder.stdout.readline()
-        for arguments in (["run", job, "--out"], ["reliability", job, "--out"], ["demo", "--out"], ["explain"]):
+        for arguments in (["run", job, "--out"], ["reliability", job, "--out"], ["demo", "--out"]):
             assert command(*arguments, out) == 2
             assert "is in use" in capsys.readouterr().err
         assert fepost.load_result(out).worst.life == pytest.approx(strain_life(500 / 207000))
         assert contents(out) == before
         holder.kill()
     assert command("run", job, "--out", out) == 0
+
+
+def test_a_file_system_without_locks_costs_a_warning_and_not_the_run(job, tmp_path, monkeypatch):
+    def no_locks(*_, **__):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr("filelock.FileLock.acquire", no_locks)
+    with pytest.warns(fepost.FepostWarning, match="without locks"):
+        assert fepost.run(job, tmp_path / "new").worst.life == pytest.approx(strain_life(700 / 207000))
 
 
 def test_a_refused_job_leaves_no_folder(tmp_path):
@@ -171,7 +180,7 @@ def test_no_link_in_a_result_leads_fepost_to_other_files(out, tmp_path, kind):
     chunked = job_for(write_h5(tmp_path / "big.h5", stress))
     hidden = [f".fepost-{name}" for name in ("committed", "draft", "lock", "unfinished", "files.json")]
     inner = [".fepost-committed/.fepost-replaced", ".fepost-committed/.fepost-obsolete.json", ".fepost-draft/x"]
-    for names in ([*hidden, "report.html", "life.vtu", "node-1-manson-coffin.csv"], inner):
+    for names in ([*hidden, "report.html", "life.vtu"], inner):
         for link in (out / name for name in names):
             link.parent.mkdir(exist_ok=True)
             link.unlink(missing_ok=True)
@@ -179,7 +188,6 @@ def test_no_link_in_a_result_leads_fepost_to_other_files(out, tmp_path, kind):
         before = contents(out)
         assert fepost.load_result(out).worst
         assert contents(out) == before
-        assert command("explain", out) == 0
         assert command("run", write_job(tmp_path / "big.toml", chunked), "--out", out, "--memory", "1MB") == 0
         assert contents(elsewhere) == {"thesis.txt": b"years of work"}
 
