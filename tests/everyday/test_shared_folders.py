@@ -48,14 +48,14 @@ class AtEachStep(Progress):
 def hold_open(monkeypatch, held):
     """As Windows does for a file that Excel has open: it can't be renamed, replaced or removed."""
     monkeypatch.setattr(files.time, "sleep", lambda seconds: None)
-    for name in ("replace", "rename", "unlink", "remove"):
+    for function in (os.replace, os.rename, os.unlink, os.remove):
 
-        def refusing(*paths, real=getattr(os, name), **options):
+        def refusing(*paths, real=function, **options):
             if held in map(Path, paths):
                 raise PermissionError(errno.EACCES, "The process cannot access the file", str(paths[0]))
             return real(*paths, **options)
 
-        monkeypatch.setattr(os, name, refusing)
+        monkeypatch.setattr(os, function.__name__, refusing)
 
 
 @pytest.mark.parametrize("first", [fepost.run, run_reliability])
@@ -176,8 +176,7 @@ def test_no_link_in_a_result_leads_fepost_to_other_files(out, tmp_path, kind):
     elsewhere.mkdir()
     (elsewhere / "thesis.txt").write_text("years of work")
     target = elsewhere / {"folder": "", "missing": "new.txt"}.get(kind, "thesis.txt")
-    stress = np.random.default_rng(0).normal(size=(1, 3000, 6)) * 250
-    chunked = job_for(write_h5(tmp_path / "big.h5", stress))
+    chunked = job_for(write_h5(tmp_path / "big.h5", uniaxial([np.linspace(900, 1400, 3000)])))
     hidden = [f".fepost-{name}" for name in ("committed", "draft", "lock", "unfinished", "files.json")]
     inner = [".fepost-committed/.fepost-replaced", ".fepost-committed/.fepost-obsolete.json", ".fepost-draft/x"]
     for names in ([*hidden, "report.html", "life.vtu"], inner):

@@ -136,7 +136,8 @@ def test_a_swap_of_files_that_was_cut_short_is_completed(job, tmp_path, monkeypa
     def fail_after_two(source, target):
         if len(moved) == 2:
             raise OSError(errno.EIO, "cut short")
-        moved.append(replace(source, target))
+        replace(source, target)
+        moved.extend([source] * (source != target))
 
     with monkeypatch.context() as patch, pytest.raises(fepost.InputError):
         patch.setattr(os, "replace", fail_after_two)
