@@ -139,10 +139,10 @@ def _builtin(name: str, where: str) -> Material:
             return read_material(LIBRARY / f"{known}.toml")
     if _ALLOY_718.fullmatch(re.sub(r"[\W_]", "", name.lower())):
         raise InputError(
-            f"{where}: '{name}' is not built in. The nearest is GH4169, its Chinese counterpart. Its constants come "
-            "from published tests of GH4169 at 20 and 650 °C, and none from Inconel 718, so your own stock may last "
-            "more or less long. Name GH4169 for a first estimate, and clear a part on its own data. "
-            "Your own goes in `file`."
+            f"{where}: '{name}' is not built in. The nearest is GH4169, its Chinese counterpart: nominally the same "
+            "alloy, but made to other standards, so its heat treatment, grain size and life may differ from yours. "
+            "Its constants come from published tests of GH4169 at 20 and 650 °C, and none from Inconel 718. "
+            "Name GH4169 for a first estimate, and clear a part on its own data, which goes in `file`."
         )
     raise InputError(f"{where}: unknown material '{name}'. {suggest(name, builtin_names())} Your own goes in `file`.")
 
