@@ -126,6 +126,8 @@ def lives_at(source: Shape, lives: Array, target: Shape, nodes: Array) -> tuple[
     # A cloud of points does not say which of them lie on the surface.
     outer = placed & (~buried | (target.skin.is_cloud & np.isnan(found).all(axis=1)))
     if outer.any():
-        found[outer], gap[outer] = _on_surface(source, lives, target, nodes[outer])
+        nearest, apart = _on_surface(source, lives, target, nodes[outer])
+        near = np.flatnonzero(outer)[np.isfinite(apart)]
+        found[near], gap[near] = nearest[np.isfinite(apart)], apart[np.isfinite(apart)]
     found[np.isnan(gap)] = np.nan
     return found, gap

@@ -27,14 +27,14 @@ def displacement(a: Shape, b: Shape) -> float:
     apart, size = float(np.linalg.norm(second - first, axis=1).max()), a.skin.size
     if apart <= REACH * size:
         return 0.0
-    if _RIGID * np.abs(a.skin.extent - b.skin.extent).max() < apart:
+    if _RIGID * np.abs(a.skin.extent - b.skin.extent).max() < min(apart, size):
         return apart
     if a.skin.is_cloud or b.skin.is_cloud:
         return 0.0
     (centre_a, spread_a), (centre_b, spread_b) = _moments(a), _moments(b)
     moved = max(np.linalg.norm(centre_b - centre_a), np.linalg.norm(spread_b - spread_a, 2))
     reshaped = np.abs(np.linalg.eigvalsh(spread_b) - np.linalg.eigvalsh(spread_a)).max()
-    return apart if moved > max(_RIGID * reshaped, REACH * size / 2) else 0.0
+    return apart if min(moved, size / 4) > max(_RIGID * reshaped, REACH * size / 2) else 0.0
 
 
 def is_rescaled(a: Shape, b: Shape) -> bool:

@@ -93,6 +93,11 @@ def test_another_mesh_is_mapped_by_position_inside_and_out():
     assert codes(comparison) == []
 
 
+def test_a_cloud_of_points_lies_in_the_mesh_that_it_came_from():
+    comparison = fepost.compare(design("a", shape=(9, 9, 9)), design("b", scale=0.9, shape=(5, 9, 9), cloud=True))
+    assert np.nanmax(abs(comparison.life_ratio() / GAIN - 1)) < 1e-4 and codes(comparison) == []
+
+
 def test_positions_decide_and_not_numbers_or_units():
     def mirrored(points):
         return sloped(SIZE - points)
@@ -111,6 +116,7 @@ def test_positions_decide_and_not_numbers_or_units():
             lambda points: Rotation.from_euler("z", 10, degrees=True).apply(points - SIZE / 2) + SIZE / 2,
             "moved or turned",
         ),
+        (lambda points: points * [0.1, 1, 5] + 500, "overlap poorly"),
         (lambda points: points * 25.4, "25.4 times the size"),
     ],
 )
