@@ -26,7 +26,8 @@ def _sections(comparison: Comparison) -> list[Section]:
         "the other's life is that at the same place."
     )
     differences = tables.difference_table(comparison)
-    inputs = Section("Inputs", [], [differences]) if differences.rows else Section("Inputs", ["Nothing differs."])
+    same = Section("Inputs", ["The two runs record the same inputs."])
+    inputs = Section("Inputs", [], [differences]) if differences.rows else same
     return [inputs, *[Section("Hot spots", [meaning], spots)] * bool(spots)]
 
 
