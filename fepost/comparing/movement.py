@@ -32,7 +32,7 @@ def displacement(a: Shape, b: Shape) -> float:
     if a.skin.is_cloud or b.skin.is_cloud:
         return 0.0
     (centre_a, spread_a), (centre_b, spread_b) = _moments(a), _moments(b)
-    moved = max(np.linalg.norm(centre_b - centre_a), np.linalg.norm(spread_b - spread_a, 2))
+    moved = max(float(np.linalg.norm(centre_b - centre_a)), float(np.linalg.norm(spread_b - spread_a, 2)))
     reshaped = np.abs(np.linalg.eigvalsh(spread_b) - np.linalg.eigvalsh(spread_a)).max()
     return apart if min(moved, size / 4) > max(_RIGID * reshaped, REACH * size / 2) else 0.0
 
