@@ -5,7 +5,7 @@ import os
 import re
 from itertools import groupby
 
-from fepost.reading.paths import natural_order
+from fepost.reading.paths import NUMBER, in_natural_order
 
 _MOST_NAMED = 12
 
@@ -25,11 +25,16 @@ def _is_expansion(names: list[str]) -> bool:
     # A stray file of another kind, such as step_old.vtu beside step[0-9]*.vtu, does not count.
     templates = set(map(_template, names))
     alike = {match for match in matches if _template(match) in templates}
+    # Any two names are all those of some pattern with classes of characters, as step*[02468].vtu is.
+    if len(names) > 2:
+        ends = [(name[len(start) :][:1], name[: len(name) - len(end)][-1:]) for name in names]
+        firsts, lasts = map(set, zip(*ends, strict=True))
+        alike = {m for m in alike if m[len(start) :][:1] in firsts and m[: len(m) - len(end)][-1:] in lasts}
     return _in_shell_order(names) and sorted(alike) == sorted(names)
 
 
 def _template(name: str) -> str:
-    return re.sub(r"[0-9]+", "0", name)
+    return NUMBER.sub("0", name)
 
 
 def _named(names: list[str]) -> str:
@@ -40,9 +45,9 @@ def in_meant_order(names: list[str]) -> tuple[list[str], str | None]:
     """The names in the order to read them in, and what to tell the user of that where it may surprise."""
     ordered, kept = [], False
     runs = [list(run) for _, run in groupby(names, _template)]
-    natural = sorted(names, key=natural_order)
+    natural = in_natural_order(names)
     for run in [names] if names != natural and _is_expansion(names) else runs:
-        natural = sorted(run, key=natural_order)
+        natural = in_natural_order(run)
         expanded = run != natural and _is_expansion(run)
         kept |= run != natural and not expanded
         ordered += natural if expanded else run

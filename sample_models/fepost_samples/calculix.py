@@ -67,6 +67,12 @@ def solve(deck: str) -> bytes:
         return Path(folder, "model.frd").read_bytes()
 
 
+def outline(deck: str, path: Path) -> None:
+    """The deck's steps without their loads. Beside the results, they show that each state is a whole stress."""
+    cards = [line for line in deck.splitlines() if line.startswith(("*STEP", "*STATIC", "*END STEP"))]
+    path.write_text("\n".join(["** The steps of the deck that make.py writes, without their loads.", *cards, ""]))
+
+
 def _wanted_lines(frd: bytes, blocks: Collection[str]) -> Iterator[bytes]:
     block: list[bytes] = []
     for line in frd.splitlines(keepends=True):

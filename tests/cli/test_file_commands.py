@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from fepost.cli import main
+from fepost.cli.file_order import in_meant_order
 from support.small_solution import CELLS, NODE_ID, POINTS, STRESS, TEMPERATURE, write_hdf5
 
 
@@ -78,6 +79,17 @@ def test_a_pattern_that_the_shell_expanded_is_in_natural_order(fepost, tmp_path,
         f"{n}.vtu" for n in read.split()
     ]
     assert (f"read in {'the ' * ('given' in said)}{said}" in errors) if said else not errors
+
+
+@pytest.mark.parametrize(
+    ("pattern", "meant"),
+    [("s*[02468]", "s2 s4 s6 s8 s10 s12"), ("s[12]*", "s1 s2 s10 s11 s12"), ("t*", "t-1 t1e-3 t0.25 t0.5 t2 t10")],
+)
+def test_so_is_one_that_picks_some_files_or_has_times(tmp_path, pattern, meant):
+    for name in {*(f"s{number}" for number in range(1, 13)), *meant.split()}:
+        (tmp_path / f"{name}.vtu").touch()
+    names, said = in_meant_order(sorted(map(str, tmp_path.glob(f"{pattern}.vtu"))))
+    assert (names, "natural order" in said) == ([str(tmp_path / f"{name}.vtu") for name in meant.split()], True)
 
 
 def test_info_needs_neither_units_nor_stress(fepost, tmp_path):

@@ -135,6 +135,13 @@ def test_another_format_version_is_refused(tmp_path):
         read(tmp_path / "job.npz")
 
 
+def test_frames_without_stress_are_warned_of(tmp_path):
+    bare = {"description": "Increment 1: Step Time = 1.000", "fieldOutputs": repository()}
+    run_script(database(tmp_path / "job.odb", {"Spin": ramp(2), "Overspeed": [bare]}))
+    notes = read(tmp_path / "job.fepost.npz").notes
+    assert [note.code for note in notes if "1 frames of step 'Overspeed'" in note.message] == ["left_out"]
+
+
 def ramp(count):
     return [frame(f"Increment {number}: Step Time = {number}.000", number) for number in range(count)]
 

@@ -61,6 +61,11 @@ def test_nodes_outside_a_profile_have_no_values(tmp_path):
     assert np.isnan(stress[:, [0, 2, 3, 4, 5, 7]]).all()
 
 
+def test_steps_that_have_only_displacements_are_warned_of(tmp_path):
+    solution = read(write_med(tmp_path / "a.rmed", {"SIGM_NOEU": STRESS[:2], "DEPL": TEMPERATURE}))
+    assert [note.code for note in solution.notes if note.warning] == ["left_out"]
+
+
 def test_one_of_several_results_must_be_named(tmp_path):
     path = write_med(tmp_path / "a.rmed", {"cold____SIGM_NOEU": STRESS[:1], "hot_____SIGM_NOEU": STRESS[1:]})
     with pytest.raises(InputError, match="Set stress_field"):

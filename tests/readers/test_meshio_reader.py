@@ -287,6 +287,9 @@ def test_series_of_xdmf_fields_are_joined_by_time(tmp_path):
     solution = read(tmp_path / "a.xdmf")
     np.testing.assert_array_equal(solution.stress, STRESS[1:])
     np.testing.assert_array_equal(solution.temperature, TEMPERATURE[1:])
+    assert not any(note.code == "left_out" for note in solution.notes)
+    (tmp_path / "a.xdmf").write_text(text + series("heat", {3: TEMPERATURE[0]}) + "</Domain></Xdmf>")
+    assert any(note.warning and "1 time steps" in note.message for note in read(tmp_path / "a.xdmf").notes)
     (tmp_path / "a.xdmf").write_text(text.replace("Temporal", "Spatial") + "</Domain></Xdmf>")
     with pytest.raises(InputError, match="spatial collection"):
         read(tmp_path / "a.xdmf")

@@ -35,6 +35,27 @@ def test_a_pattern_is_in_natural_order_and_a_list_in_its_own(tmp_path):
 
 
 @pytest.mark.parametrize(
+    "names",
+    [
+        "t0 t0.05 t0.25 t0.5 t1 t1.125 t1.5 t10",
+        "t0,25 t0,5 t1,0 t1,25",
+        "t5e-4 t1e-3 t0.002 t1.5E+01 t1e2",
+        "t-10 t-2 t-0.5 t0 t0.5",
+        "t_-10 t_-2 t_-1",
+        "job-1 job-2 job-10",
+        "job-0.25 job-0.5",
+        "s1.1 s1.2 s1.10 s1.11 s2.1",
+        "v1.2.1 v1.11.1",
+        "2026-01-02 2026-01-10 2026-02-01",
+    ],
+)
+def test_numbers_in_names_are_compared_by_value(tmp_path, names):
+    for name in names.split():
+        (tmp_path / f"{name}.vtu").touch()
+    assert [path.stem for path in expand("*.vtu", tmp_path)] == names.split()
+
+
+@pytest.mark.parametrize(
     ("name", "message"),
     [("gone.rst", "no such file"), ("x" * 999, "no such"), ("a\0b", "no such"), (".", "is a folder"), ([], "is empty")],
     ids=["missing", "long", "null", "folder", "none"],

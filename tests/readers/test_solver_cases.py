@@ -101,9 +101,52 @@ def test_a_static_perturbation_is_marked_where_its_deck_shows_it(cases, tmp_path
     solution = fepost.read(cases / "static_perturbation.frd")
     assert [state.is_perturbation for state in solution.states] == [False, True]
     alone = fepost.read(shutil.copy(cases / "static_perturbation.frd", tmp_path))
-    assert any("perturbation" in note.message for note in alone.notes)
+    assert warned(alone) == ["assumed_input"]
     whole = fepost.read(solved(cases, tmp_path, "static_perturbation", (",PERTURBATION", "")))
     assert not any(state.is_perturbation for state in whole.states)
+
+
+LAST_STEP = "*STEP,PERTURBATION\n*STATIC"
+MODAL = "*STEP,PERTURBATION\n*FREQUENCY,STORAGE=YES\n1\n*END STEP\n*STEP,PERTURBATION\n*MODAL DYNAMIC\n1e-3,1e-3"
+
+
+@pytest.mark.parametrize(
+    ("step", "kinds"),
+    [
+        ("*Step, perturbation=YES\n*STATIC", "whole change"),
+        ("*STEP,PERTURBATION=NO\n*STATIC", "whole change"),  # CalculiX ignores the value
+        ("*STEP\n*BUCKLE\n1", "whole change mode"),
+        (MODAL, "whole mode change"),
+    ],
+)
+def test_no_other_linear_step_passes_for_a_whole_state(cases, tmp_path, step, kinds):
+    path = solved(cases, tmp_path, "static_perturbation", (LAST_STEP, step), ("*ELASTIC", "*DENSITY\n8e-9\n*ELASTIC"))
+    solution = fepost.read(path)
+    found = ["mode" if s.is_mode else "change" if s.is_perturbation else "whole" for s in solution.states]
+    assert (found, warned(solution)) == (kinds.split(), [])
+
+
+@pytest.mark.parametrize(("output", "with_deck"), [("", True), ("*NODE FILE\n", False)])
+def test_a_step_that_wrote_no_stress_is_warned_of(cases, tmp_path, output, with_deck):
+    steps = f"*STEP\n*STATIC\n*EL FILE\n{output}*END STEP\n*STEP\n*STATIC"
+    path = solved(cases, tmp_path, "static_perturbation", (LAST_STEP, steps))
+    if not with_deck:
+        path.with_suffix(".inp").unlink()
+    assert [note.message[:23] for note in fepost.read(path).notes if note.code == "left_out"] == [
+        "Steps 2 wrote no stress"
+    ]
+
+
+@pytest.mark.parametrize(("limit", "plastic", "doubted"), [(350, True, False), (450, None, True), (900, None, False)])
+def test_stress_alone_shows_whether_a_plastic_material_yielded(cases, tmp_path, limit, plastic, doubted):
+    law = ("*SOLID SECTION", f"*PLASTIC\n** hardening\n{limit},0\n{2 * limit},0.1\n*SOLID SECTION")
+    path = solved(cases, tmp_path, "static_perturbation", law, (",PERTURBATION", ""))  # to 400 MPa, then 40
+    solution = fepost.read(path)
+    assert (solution.plastic, doubts(solution)) == (plastic, ["plastic_strain_ignored"] * doubted)
+    if plastic:
+        job = job_for(path, [{"states": [0, 2], "count": 1}], source={"units": "mm-MPa", "plasticity": "neuber"})
+        with pytest.raises(InputError, match="corrects a linear solution"):
+            fepost.run(job, out=tmp_path / "out")
 
 
 def test_a_deck_shows_output_in_local_axes(cases, tmp_path):

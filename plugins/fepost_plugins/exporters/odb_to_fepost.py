@@ -245,6 +245,7 @@ def what_else(procedure, frame, imaginary, stress):
 def export_frames(odb, picked, options, archive):
     # type: (Any, dict[str, Any], Any, Archive) -> dict[str, Any]
     frames, left_out, regions, preloaded = [], [], [], False  # type: (list[Any], list[Any], list[Any], bool)
+    bare = []  # type: list[str]
     steps = chosen(options.steps, list(odb.steps.keys()), "step")
     for step in odb.steps.values():
         procedure, missed = str(getattr(step, "procedure", "")).upper(), []
@@ -258,6 +259,8 @@ def export_frames(odb, picked, options, archive):
             other = stress and what_else(procedure, frame, imaginary, stress)
             if other:
                 missed.append(other)
+            if not stress and not re.search(r"Base State|^\s*Mode\s*\d|^\s*Increment\s+0\b", frame.description):
+                bare.append(text(step.name))
             if other or not stress:
                 continue
             # Abaqus stores a block for each material, which its extrapolated values need not keep to.
@@ -275,7 +278,7 @@ def export_frames(odb, picked, options, archive):
             {"step": text(step.name), "what": what, "frames": missed.count(what)} for what in sorted(set(missed))
         ]
         preloaded = preloaded or not (linear or missed or re.search("FREQUENCY|BUCKLE", procedure))
-    return {"frames": frames, "left_out": left_out, "regions": regions}
+    return {"frames": frames, "left_out": left_out, "regions": regions, "without_stress": bare}
 
 
 def contents_of(odb, options, archive):

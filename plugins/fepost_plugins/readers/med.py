@@ -81,6 +81,10 @@ class Med(Reader):
             result, modes = name[: -len(STRESSES[0])], self.options.modes
             if modes is None:
                 modes = _are_modes(file, fields.get(f"{result}DEPL"), times, path)
+            moved = _steps(fields[f"{result}DEPL"]) if f"{result}DEPL" in fields else []
+            if passed := len({float(step.attrs["PDT"]) for step in moved} - {0.0, *times}):
+                message = f"{passed} steps have displacements but no {name}, and are not among the states."
+                notes.append(Note(f"{message} Compute the stress at every INST.", code="left_out"))
             states = [
                 State(f"mode {number}", None, True, time) if modes else State(f"order {number}", time)
                 for number, time in zip((step.attrs["NDT"] for step in _steps(fields[name])), times, strict=True)

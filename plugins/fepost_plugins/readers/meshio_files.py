@@ -68,8 +68,9 @@ class MeshioFiles(Reader):
     def read(self, path: Path, mesh: Mesh | None) -> Solution:
         grids = _grids(path)
         solution = self._read_step(grids[len(grids) - 1], path, test_order=len(grids) == 1)
+        notes = [] if isinstance(grids, list) else _passed_over(grids)
         if isinstance(grids, list) or len(grids) == 1 or not solution.state_count:
-            return solution
+            return replace(solution, notes=[*solution.notes, *notes])
         # A loaded step shows the order and the kind of strain; the last is often at rest again.
         middle = self._read_step(grids[(len(grids) - 1) // 2], path, test_order=False)
         peaks = [np.nan_to_num(np.abs(step.stress)).max(initial=0) for step in (solution, middle)]
@@ -77,7 +78,8 @@ class MeshioFiles(Reader):
         names = [name for name in ("stress", "strain", "temperature") if getattr(solution, name) is not None]
         decode = partial(self._later_step, grids, names)
         fields = LazyField.of(path, decode, len(grids), solution.mesh.node_count, names)
-        return replace(solution, states=[State(time=time) for time in grids.times], **fields)
+        states = [State(time=time) for time in grids.times]
+        return replace(solution, states=states, notes=[*solution.notes, *notes], **fields)
 
     def _later_step(self, grids: XdmfSteps, names: list[str], step: int) -> Solution:
         solution = self._read_step(grids[step], grids.path, test_order=False)
@@ -150,6 +152,14 @@ class MeshioFiles(Reader):
             checked = with_total_strain(replace(solution, notes=notes), strain, f"'{name}'", cure)
             return replace(checked, notes=solution.notes) if checked.strain is None else checked
         return replace(solution, strain=strain, notes=notes)
+
+
+def _passed_over(grids: XdmfSteps) -> list[Note]:
+    message = (
+        f"{grids.passed_over} time steps of {grids.path.name} have no stress, so they are not among the states, and a "
+        "peak in them is missed. Write the stress in every step."
+    )
+    return [Note(message, code="left_out")] if grids.passed_over else []
 
 
 def _head(path: Path) -> bytes:

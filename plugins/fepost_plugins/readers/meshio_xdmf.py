@@ -66,10 +66,7 @@ def _steps(root: Element) -> list[list[Element]]:
             seen[time] += 1
             attributes = [one for one in grid.findall("Attribute") if one.get("Center") in ("Node", "Cell")]
             steps.setdefault((time, seen[time]), [Element("Time", Value=repr(time))]).extend(attributes)
-    in_order = [steps[key] for key in (sorted(steps) if len(_collections(root)) > 1 else steps)]
-    # A field that is written more often than the others, or only at the start, makes no step of its own.
-    most = max(map(_width, in_order), default=0)
-    return [step for step in in_order if _width(step) >= min(most, 6)]
+    return [steps[key] for key in (sorted(steps) if len(_collections(root)) > 1 else steps)]
 
 
 def _width(step: list[Element]) -> int:
@@ -89,9 +86,15 @@ class XdmfSteps:
                 raise InputError(f"{path} keeps its values in {heavy}, which is not there. Copy the two together.")
         self.path, root = path, parse(path).getroot()
         _check_layout(root, path)
+        self.passed_over = 0
         self._series = xdmf.TimeSeriesReader(path) if _collections(root) else None
         if self._series:
-            self._series.collection = _steps(root)
+            # A field that is written more often than the others, or only at the start, makes no step of its own.
+            steps = _steps(root)
+            least = min(max(map(_width, steps), default=0), 6)
+            self._series.collection = [step for step in steps if _width(step) >= least]
+            # The first is as a rule the initial state, which has no stress to miss.
+            self.passed_over = sum(_width(step) < least for step in steps[1:])
             self.times = [float(step[0].attrib["Value"]) for step in self._series.collection]
             self._series.mesh_grid = root.find(".//Grid[Topology]")
             self._points, self._blocks = self._series.read_points_cells()

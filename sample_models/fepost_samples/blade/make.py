@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from fepost_samples.blade.geometry import HUB, SPAN, build_mesh, section
-from fepost_samples.calculix import card, mesh_cards, pack, pressure, rotation, solve
+from fepost_samples.calculix import card, mesh_cards, outline, pack, pressure, rotation, solve
 from fepost_samples.meshing import Array, Mesh
 
 ROOM = 20.0
@@ -118,6 +118,7 @@ def main(folder: Path = Path(__file__).parent) -> None:
     output = stress + card("NODE FILE", ["NT"])
     steps = "".join(static_step(mesh, springs, rating, output) for rating in (MAXIMUM, IDLE, CRUISE))
     pack(solve(model + steps), ["STRESS", "NDTEMP"], folder / "blade.frd.gz")
+    outline(steps, folder / "blade.inp")
 
     mode = card("STEP, PERTURBATION") + card("FREQUENCY", [1]) + stress + card("END STEP")
     pack(solve(model + static_step(mesh, springs, MAXIMUM) + mode), ["STRESS"], folder / "mode.frd.gz")

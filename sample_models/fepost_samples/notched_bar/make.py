@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost_samples.calculix import card, mesh_cards, node_set, pack, pressure, solve
+from fepost_samples.calculix import card, mesh_cards, node_set, outline, pack, pressure, solve
 from fepost_samples.meshing import Mesh
 from fepost_samples.notched_bar.geometry import HALF_LENGTH, NET_RADIUS, RADIUS, build_mesh
 from fepost_samples.notched_bar.overlay import LAYERS, material, plastic_layers, without_copies
@@ -44,6 +44,8 @@ def main(folder: Path = Path(__file__).parent) -> None:
     pack(solve(model_cards(mesh) + steps(mesh, 1, ["S"])), ["STRESS"], folder / "linear.frd.gz")
     plastic = solve(model_cards(mesh) + plastic_layers(mesh) + steps(mesh, LAYERS, ["S", "ME", "PEEQ"]))
     pack(without_copies(plastic, len(mesh.elements)), ["STRESS", "MESTRAIN", "PE"], folder / "plastic.frd.gz")
+    for name in ("linear", "plastic"):
+        outline(steps(mesh, 1, ["S"]), folder / f"{name}.inp")
 
 
 if __name__ == "__main__":

@@ -109,6 +109,9 @@ class Export:
         contents, notes = self.archive.contents, list(self.model.notes)
         for one in contents.get("left_out", ()):
             notes.append(frames_left_out(one["frames"], f"step '{one['step']}'", one["what"]))
+        for step, count in Counter(contents.get("without_stress", ())).items():
+            message = f"{count} frames of step '{step}' have no stress, so they are not among the states."
+            notes.append(Note(f"{message} A peak in them is missed: request S in every frame.", code="left_out"))
         if contents.get("chosen_sets"):
             names = ", ".join(contents["chosen_sets"])
             message = f"Only the elements of {names} were exported; their cut faces count as surface."

@@ -94,6 +94,10 @@ def _doubts(contents: Contents, stresses: list[Listing], mesh: Mesh) -> list[Not
         if count > 1:
             message = f"{path.name} lists the stress of {step} {count} times. Each is a state of its own."
             notes.append(Note(f"{message} Check the job's state numbers with `fepost info`.", code="assumed_input"))
+    stressed = {listing.step for listing in stresses}
+    if bare := next((one for one in contents.results if one.step.numbers and one.step not in stressed), None):
+        message = f"{bare.where} has no stress to go with it, so that set is not among the states."
+        notes.append(Note(f"{message} List PRNSOL,S,COMP after every SET.", code="left_out"))
     if mesh.sets:
         message = f"The listing covers several materials, in the sets {', '.join(mesh.sets)}."
         notes.append(Note(f"{message} Give each its own material in the job.", code="assumed_input"))

@@ -27,9 +27,9 @@ from fepost_plugins.readers.calculix_frd.frd_records import (
     read_records,
 )
 from fepost_plugins.readers.calculix_frd.increments import ASK_FOR_ME, IncrementDecoder
+from fepost_plugins.readers.calculix_frd.steps import listed, state_of, unknown_steps, without_stress
+from fepost_plugins.readers.calculix_frd.yielding import ASK_FOR_PEEQ, judged_by_stress
 from fepost_plugins.readers.total_strain import with_total_strain
-
-FREQUENCY, BUCKLING = 2, 4
 
 _NODE_HEADER = re.compile(r"^    2C {18}[ \d]{11}\d|^    1C.*\s+^    1U", re.MULTILINE | re.IGNORECASE)
 
@@ -63,9 +63,10 @@ class CalculixFrd(Reader):
         deck = deck_facts(path)
         if deck.steps < max(header.step or 0 for header in results):
             deck = DeckFacts()  # of another analysis
-        states = [_state(header, blocks, deck) for header, blocks in results.items()]
+        states = [state_of(header, blocks, deck) for header, blocks in results.items()]
         notes = [*_add_later_nodes(source, records, mesh), *_notes(records, mesh, results, deck)]
-        decoder = IncrementDecoder(source, mesh, list(results.values()), deck.one_point)
+        whole = {number for number, state in enumerate(states) if not (state.is_mode or state.is_perturbation)}
+        decoder = IncrementDecoder(source, mesh, list(results.values()), deck.one_point, whole)
         solution = Solution(mesh, np.empty(0), states=states, plastic=_plastic(decoder, states), notes=notes)
 
         held = {"temperature": "NDTEMP", "strain": "MESTRAIN"}
@@ -77,13 +78,12 @@ class CalculixFrd(Reader):
             lacking = [number for number, blocks in enumerate(results.values(), 1) if block not in blocks]
             names += [name] * (len(lacking) < len(results))
             if 0 < len(lacking) < len(results):
-                message = f"There is no {name} ({block}) in states {_listed(lacking)}. Ask for it in every step."
+                message = f"There is no {name} ({block}) in states {listed(lacking)}. Ask for it in every step."
                 solution.notes.append(Note(message, code="missing_values"))
+        unknown = solution.plastic is None or (deck.deformation_plasticity and not solution.plastic)
+        if unknown and "strain" not in names and (deck.yield_stresses or deck.creeps):
+            solution = _with_yielding_judged(solution, decoder, list(results), deck)
         return replace(solution, **LazyField.of(path, decoder, len(results), mesh.node_count, names))
-
-
-def _listed(numbers: list[int]) -> str:
-    return ", ".join(map(str, numbers if len(numbers) < 7 else [*numbers[:2], "...", numbers[-1]]))
 
 
 def _with_total_strain_tested(solution: Solution, decoder: IncrementDecoder) -> Solution:
@@ -98,6 +98,18 @@ def _with_total_strain_tested(solution: Solution, decoder: IncrementDecoder) -> 
         most = [int(np.nan_to_num(np.abs(stress)).max(axis=(1, 2)).argmax())]
         decoder.loaded = stress[most], total[most]
     return replace(solution, notes=tested.notes, strain_refusal=tested.strain_refusal)
+
+
+def _with_yielding_judged(
+    solution: Solution, decoder: IncrementDecoder, headers: list[Increment], deck: DeckFacts
+) -> Solution:
+    """The end of each step is looked at now, as later states keep what it leaves. Each other one is when it is read."""
+    decoder.yielding = deck
+    solution = replace(solution, plastic=None, strain_refusal=solution.strain_refusal or ASK_FOR_PEEQ)
+    for state in {headers[state].step: state for state in sorted(decoder.whole_states)}.values():
+        if not solution.plastic and (stress := decoder.values(state, "STRESS")) is not None:
+            solution = judged_by_stress(solution, stress[0], deck)
+    return solution
 
 
 def _add_later_nodes(source: FrdBytes, records: Records, mesh: Mesh) -> list[Note]:
@@ -142,19 +154,6 @@ def _mesh(records: Records, path: Path) -> Mesh:
     return mesh
 
 
-def _state(header: Increment, blocks: Blocks, deck: DeckFacts) -> State:
-    step = f"step {header.step}" if header.step else f"result {header.number}"
-    if header.analysis == FREQUENCY:
-        step += "" if header.nodal_diameter is None else f", nodal diameter {header.nodal_diameter}"
-        return State(f"{step}, mode {header.mode or ''}".strip(), is_mode=True, frequency=header.value)
-    if "STRESSI" in blocks:
-        return State(f"{step}, real part of a harmonic response", is_mode=True, frequency=header.value)
-    if header.analysis == BUCKLING and header.value:
-        return State(f"{step}, buckling factor {header.value:g}", is_mode=True)
-    label = f"{step}, increment {header.increment}" if header.increment else step
-    return State(label, header.value, is_perturbation=header.step in deck.perturbations)
-
-
 def _plastic(decoder: IncrementDecoder, states: list[State]) -> bool | None:
     """Plastic strain only grows, so the last increment that gives it speaks for those before it."""
     static = [number for number, state in enumerate(states) if not state.is_mode]
@@ -167,11 +166,10 @@ def _plastic(decoder: IncrementDecoder, states: list[State]) -> bool | None:
 def _notes(records: Records, mesh: Mesh, results: dict[Increment, Blocks], deck: DeckFacts) -> list[Note]:
     method = "Nodal values are CalculiX's own, extrapolated from the integration points and averaged."
     notes = [Note(method, warning=False)]
-    if left_out := len(records.results) - len(results):
-        notes.append(Note(f"Increments without stress were left out of the states: {left_out} here.", warning=False))
+    notes += without_stress(records, results, deck)
     if complex_states := [number for number, blocks in enumerate(results.values(), 1) if "STRESSI" in blocks]:
         message = (
-            f"States {_listed(complex_states)} are complex (STRESSI), as harmonic responses and cyclic modes are. Only "
+            f"States {listed(complex_states)} are complex (STRESSI), as harmonic responses and cyclic modes are. Only "
             "their real part is read, which may be a small share of the amplitude. Use a real mode of the whole part."
         )
         notes.append(Note(message, code="partial_amplitude", doubt=True))
@@ -180,9 +178,8 @@ def _notes(records: Records, mesh: Mesh, results: dict[Increment, Blocks], deck:
             f"{deck.files[0].name} asks for stress in local axes, which differ between elements. Remove GLOBAL=NO."
         )
         notes.append(Note(message, code="local_axes"))
-    if not deck.steps and len({header.step for header in results if header.analysis == 0}) > 1:
-        message = "Only the job's .inp file shows a perturbation step, and none lies beside the results."
-        notes.append(Note(f"{message} Every step is taken as a whole state of stress.", warning=False))
+    if records.by_calculix and not deck.steps:
+        notes += unknown_steps(results)
     shared = np.bincount(np.concatenate([np.empty(0, int), *mesh.sets.values()])) > 1
     if shared.any():
         message = (

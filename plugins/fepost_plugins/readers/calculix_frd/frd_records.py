@@ -70,6 +70,8 @@ class Records:
     """By element type, rows of element number, material and node numbers."""
     materials: dict[int, str] = field(default_factory=dict)
     results: dict[Increment, Blocks] = field(default_factory=dict)
+    by_calculix: bool = False
+    """Other programs write the format too, and have no deck."""
 
 
 class _Parser:
@@ -208,6 +210,8 @@ def read_records(source: FrdBytes) -> Records:
             key = line[:12].upper()
             if key.startswith(b"    1UMAT") and line[9:14].strip().isdigit():
                 records.materials[int(line[9:14])] = decode_head(line[14:]).strip()
+            elif key.startswith(b"    1UPGM"):
+                records.by_calculix = b"CALCULIX" in line.upper()
             elif key.startswith(b"    2C"):
                 if len(records.node_id):
                     raise parser.fault("a second mesh starts here, and fepost reads one mesh a file")

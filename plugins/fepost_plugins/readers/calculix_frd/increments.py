@@ -6,8 +6,10 @@ import numpy as np
 
 from fepost.solution import Array, Mesh, Note, Solution
 from fepost.toolkit import rows_of
+from fepost_plugins.readers.calculix_frd.deck_facts import DeckFacts
 from fepost_plugins.readers.calculix_frd.frd_bytes import FrdBytes
 from fepost_plugins.readers.calculix_frd.frd_records import Blocks, read_block
+from fepost_plugins.readers.calculix_frd.yielding import judged_by_stress
 from fepost_plugins.readers.total_strain import with_total_strain
 
 ASK_FOR_ME = "Ask for ME under *EL FILE and solve again."
@@ -21,8 +23,12 @@ class IncrementDecoder:
     mesh: Mesh
     results: list[Blocks]
     one_point_deck: bool
+    whole_states: set[int]
+    """Those that are neither modes nor perturbations."""
     loaded: tuple[Array, Array] | None = None
     """Where TOSTRAIN serves as strain: the stress and strain of a state that showed it free of thermal strain."""
+    yielding: DeckFacts | None = None
+    """Where no strain shows whether the part yielded: the deck, which says at what stress it would."""
     _strays: int = 0
 
     def values(self, state: int, name: str) -> Array | None:
@@ -54,6 +60,8 @@ class IncrementDecoder:
         strain = self.values(state, "TOSTRAIN" if self.loaded else "MESTRAIN")
         solution = Solution(self.mesh, stress, strain, None if heat is None else heat[..., 0], notes=notes)
         solution.plastic = self.has_yielded(state)
+        if self.yielding and state in self.whole_states:
+            solution = judged_by_stress(solution, stress[0], self.yielding)
         if self.loaded and strain is not None:
             both = Solution(self.mesh, np.concatenate([self.loaded[0], stress]))
             if with_total_strain(both, np.concatenate([self.loaded[1], strain]), "TOSTRAIN", "").strain is None:
