@@ -94,12 +94,14 @@ def _spaced_names(text: str, width: int) -> list[str]:
     return next((names for names in choices if len(names) == width), [])
 
 
-def _layout(texts: list[str], separator: str | None) -> tuple[Layout, float] | None:
+def _layout(texts: list[str], separator: str | None, known: bool) -> tuple[Layout, float] | None:
     """The layout under one separator, and the share of a usual row's cells that are numbers."""
     lines = _lines(texts, separator)
     rows = [line for line in lines if any(line.numbers) and not line.comment]
     if not rows:
         return None
+    if known:  # no separator needs proving by its count of cells, so notes may follow the last number
+        rows = [row._replace(numbers=row.numbers[: len(row.numbers) - row.numbers[::-1].index(True)]) for row in rows]
     # Titles and settings above the table may hold numbers too, so the later rows decide what is usual.
     later = Counter(row.numbers for row in rows[len(rows) // 2 :])
     usual = max(later, key=lambda numbers: (later[numbers], sum(numbers)))
@@ -146,7 +148,7 @@ def find_layout(head: str, width: int | None = None, separator: str | None = Non
         texts.pop()  # it may be cut
     declared = _DECLARATION.fullmatch(texts[0])
     separators = [separator] if separator else [declared[1].strip(" ") or None] if declared else _SEPARATORS
-    found = [layout for candidate in separators if (layout := _layout(texts, candidate))]
+    found = [layout for candidate in separators if (layout := _layout(texts, candidate, known=bool(separator)))]
     if not found:
         return None
 

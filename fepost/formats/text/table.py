@@ -47,6 +47,7 @@ class Table:
         self.over = [*above, *[""] * len(names)][: len(names)]
         """The cell above each name, where a header has several rows."""
         self._may_group = may_group
+        self._shown_units = sheet.units if sheet else {}
         self._units = [*layout.units, *[""] * len(names)][: len(names)]
 
     def __len__(self) -> int:
@@ -56,10 +57,14 @@ class Table:
         return bool(self._matches(name))
 
     def unit(self, name: str) -> str:
-        """The unit in the column's name, or in a row under or over the names, or ""."""
+        """The unit in the column's name, in a row under or over the names, or in its cells' format, or ""."""
         index = self.position(name)
         below, over = self._units[index], split_unit(self.over[index])[1] or self.over[index]
-        return split_unit(self.names[index])[1] or split_unit(below)[1] or below or over * is_unit(over)
+        stated = split_unit(self.names[index])[1] or split_unit(below)[1] or below or over * is_unit(over)
+        shown = self._shown_units.get(index, "")
+        if shown and is_unit(stated) and name_key(stated).strip("°") != name_key(shown).strip("°"):
+            raise InputError(f"{self.path}: '{name}' is in {stated}, but its cells show {shown}. Correct one of them.")
+        return shown or stated
 
     def numbers(self, name: str, *, allow_missing: bool = False, release: bool = False) -> Array:
         """A column of finite numbers. With `allow_missing`, an empty cell or NaN gives NaN instead of an error.

@@ -10,7 +10,7 @@ import numpy as np
 from fepost.errors import InputError
 from fepost.formats.text import kernels
 from fepost.formats.text.cells import BLOCK_BYTES, Cells, cells_in, read_cells, refuse_cut_number
-from fepost.formats.text.layout import Layout, Remark, is_comment
+from fepost.formats.text.layout import Layout, Remark, is_comment, is_number
 from fepost.formats.text.numbers import RowStore
 from fepost.solution import Array
 
@@ -101,8 +101,25 @@ class Body:
                 keep[row] = not (comment or words in headings or ruled)
                 if comment and len(self.comments) < _MOST_COMMENTS:
                     self.comments[line] = Remark(f"line {line}", (cells.line_text(row).lstrip("# "),), line)
+            if self.content is not None:
+                self._take_side_notes(cells, keep)
             if keep.any():
                 yield cells, np.flatnonzero(keep)
+
+    def _take_side_notes(self, cells: Cells, keep: Array) -> None:
+        """Words to the right of a sheet's table are remarks. A line that holds nothing else is no row."""
+        width = len(self.columns)
+        filled = np.append(0, np.cumsum(cells.kinds != kernels.EMPTY))
+        edge = np.minimum(cells.first[:-1] + width, cells.first[1:])
+        for row in np.flatnonzero(keep & (filled[cells.first[1:]] > filled[edge])).tolist():
+            note, line = tuple(map(cells.text, range(edge[row], cells.first[row + 1]))), int(cells.line[row])
+            if all(is_number(text) for text in note if text):
+                raise InputError(
+                    f"{self.path}, line {line}: {next(filter(None, note))} stands beside the table, under no heading. "
+                    "Name its column, or delete it."
+                )
+            self.comments[line] = Remark(f"line {line}", note, line)
+            keep[row] = filled[edge[row]] > filled[cells.first[row]]
 
     @staticmethod
     def _cells_of(cells: Cells, rows: Array, index: int) -> tuple[Array, Array]:
@@ -111,7 +128,8 @@ class Body:
         return at.clip(max=len(cells.kinds) - 1), at < cells.first[rows + 1]
 
     def _take_in(self, cells: Cells, rows: Array) -> None:
-        self._refuse_misshapen_rows(cells, rows)
+        if self.content is None:
+            self._refuse_misshapen_rows(cells, rows)
         for index, column in enumerate(self.columns):
             at, present = self._cells_of(cells, rows, index)
             kinds = cells.kinds[at] * present

@@ -10,11 +10,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from fepost.errors import InputError, suggest
+from fepost.formats.text.headings import is_unit
 from fepost.formats.text.layout import Remark, is_number
 
 _LARGEST_BYTES = 100_000_000  # unpacked: about two million cells, which openpyxl holds in 1 GB
 _MOST_CELLS = 5_000_000
-_LITERAL = re.compile(r'"([^"]*)"|\\(.)')
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[[^]]*\]|[_*].|([^\x00-\x7f])')
+_WITH_UNIT = re.compile(r"(-?\d+(?:\.(?!\d{3} )\d+)?(?:e[-+]\d+)?) (.+)")
+_FEWEST_WITH_UNIT = 3  # fewer may be settings beside the table
 
 
 class Sheet(NamedTuple):
@@ -22,6 +25,8 @@ class Sheet(NamedTuple):
     content: bytes
     remarks: list[Remark]
     """What the workbook says outside this sheet's cells."""
+    units: dict[int, str]
+    """By column, the unit that the format of its numbers shows."""
 
 
 def is_workbook(path: Path) -> bool:
@@ -55,10 +60,12 @@ def _number_text(value: float, number_format: str) -> str:
         return f"{100 * value:.15g}%"
     text = repr(value)
     text += "0" * bool(re.fullmatch(r"-?\d+\.\d{3}", text))  # so that it can't pass for thousands
-    words = "".join(quoted or escaped for quoted, escaped in _LITERAL.findall(shown)).strip()
+    words = "".join("".join(parts) for parts in _LITERAL.findall(shown)).strip()
+    if re.search(r"[0#],+(?![0#,])", _LITERAL.sub("", shown)):
+        return f"{text} shown in thousands {words}" if words else text  # so its unit is not that of the value
     if words.startswith((">", "≥")):
         return words + text
-    return f"{text} {words}" if re.search(r"\w", words) else text
+    return f"{text} {words}" if re.search(r"[^\s(),.:/'$€£¥-]", words) else text
 
 
 def _text(cell: Any) -> str:
@@ -88,6 +95,34 @@ def _rows(path: Path, sheet: Any) -> list[list[str]]:
     return rows
 
 
+def _units_apart(rows: list[list[str]]) -> tuple[list[list[str]], dict[int, str]]:
+    """Where all of a column's numbers show one unit, as the format 0" rpm" does, it is the column's."""
+    rows, units = [list(row) for row in rows], {}
+    for at, column in enumerate(zip(*rows, strict=True)):
+        found = {row: match for row, text in enumerate(column) if (match := _WITH_UNIT.fullmatch(text))}
+        if len(found) < _FEWEST_WITH_UNIT:
+            continue
+        unit = found[max(found)][2]
+        found = {row: match for row, match in found.items() if match[2] == unit}
+        has_plain = any(map(is_number, column[max(min(found) - 1, 0) :]))
+        if len(found) >= _FEWEST_WITH_UNIT and is_unit(unit) and not has_plain:
+            units[at] = unit
+            for row, match in found.items():
+                rows[row][at] = match[1]
+    return rows, units
+
+
+def _page_margins(sheet: Any) -> list[Remark]:
+    """What is printed above and below each page."""
+    remarks = []
+    for place in ("Header", "Footer"):
+        margins = [getattr(sheet, pages + place) for pages in ("odd", "even", "first")]
+        texts = [part.text or "" for margin in margins for part in (margin.left, margin.center, margin.right)]
+        texts = [" ".join(re.sub(r"&\[\w+\]|&[A-Z]|_x000a_", " ", text).split()) for text in texts]
+        remarks += [Remark(f"the page {place.lower()}", (text,)) for text in dict.fromkeys(texts) if text]
+    return remarks
+
+
 def _holds_table(rows: list[list[str]]) -> bool:
     """Unlike a sheet of notes, whose numbers stand alone after their labels."""
     led_by_number = 0
@@ -113,7 +148,7 @@ def _choose(path: Path, sheets: dict[str, list[list[str]]], hidden: set[str], wa
         names = ", ".join(f"'{name}'" + " (hidden)" * (name in hidden) for name in tables)
         raise InputError(
             f'{path} has tables on several sheets: {names:.300}. Choose one with sheet = "{tables[0]}" beside the '
-            "file's name in a job, with --sheet in fit, or with --option sheet=NAME in info, init and convert."
+            "file's name in a job, with --sheet in fit and validate, or with --option sheet=NAME in other commands."
         )
     return tables[0]
 
@@ -156,15 +191,17 @@ def read_sheet(path: Path, wanted: str | None) -> Sheet:
             if wanted is None or sheet.title.casefold() == wanted.casefold():
                 _refuse_uncalculated(path, written[sheet.title], sheet)
         sheets = {sheet.title: _rows(path, sheet) for sheet in book.worksheets}
-    name = _choose(path, sheets, {sheet.title for sheet in book.worksheets if sheet.sheet_state != "visible"}, wanted)
-    _refuse_set_aside(path, book[name], sheets[name])
+    apart = {title: _units_apart(rows) for title, rows in sheets.items()}
+    bare = {title: rows for title, (rows, _) in apart.items()}
+    name = _choose(path, bare, {sheet.title for sheet in book.worksheets if sheet.sheet_state != "visible"}, wanted)
+    _refuse_set_aside(path, book[name], bare[name])
 
-    remarks = [Remark("the sheet's name", (name,))]
+    remarks = [Remark("the sheet's name", (name,)), *_page_margins(book[name])]
     for other, rows in sheets.items():
-        if other != name and not _holds_table(rows):
+        if other != name and not _holds_table(bare[other]):
             remarks += [Remark(f"row {n} of '{other}'", tuple(row)) for n, row in enumerate(rows, start=1) if any(row)]
     for cell in (cell for row in book[name].iter_rows() for cell in row if cell.comment):
         remarks.append(Remark(f"the comment on {cell.coordinate}", (" ".join(cell.comment.text.split()),), cell.row))
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(row if any(row) else [] for row in sheets[name])
-    return Sheet(name, text.getvalue().encode(errors="replace"), remarks)
+    csv.writer(text, lineterminator="\n").writerows(row if any(row) else [] for row in bare[name])
+    return Sheet(name, text.getvalue().encode(errors="replace"), remarks, apart[name][1])
