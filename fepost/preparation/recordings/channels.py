@@ -9,18 +9,20 @@ import numpy as np
 
 from fepost.errors import InputError
 from fepost.formats.text.table import Table, read_table
-from fepost.preparation.recordings import faults
+from fepost.preparation.recordings import faults, signals, suspect_rows
 from fepost.preparation.recordings.clock import Clock, read_clock, running_time, time_columns
-from fepost.preparation.recordings.sample_rows import lines_of, refuse_timeless, summary_rows
+from fepost.preparation.recordings.sample_rows import (
+    NO_READING,
+    lines_of,
+    refuse_labelled_ends,
+    refuse_timeless,
+    summary_rows,
+)
 from fepost.solution import Array, Note
 
 MOST_INSTANTS = 20_000_000
 _MOST_LOST = 0.25  # of a channel's samples
-_NO_READING = re.compile(
-    r"[-–—*?#./]+|#[\w/]+[!?]?|n[/.]?a\.?|null|none|nil|no ?data|ncd|missing|invalid|bad|err(or)?|over(flow|load)?"
-    r"|[-+]?(inf(inity)?|1\.#\w+)|无效?",
-    re.IGNORECASE,
-)
+_SAMPLED_HOLD = 10  # equal rows
 _SCALING = re.compile(r"\b(scal(e|ing)|gain|multipl\w+|factor|offset)\b|[x×] ?10{2,}\b|比例|系数", re.IGNORECASE)
 _FACTOR = re.compile(r"[2-9]|10|0[.,]0*1")  # any number but 0 and 1
 
@@ -41,8 +43,7 @@ def _counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'s' * (count != 1)}"
 
 
-def _clock(table: Table, columns: Sequence[str], time: str | bool, notes: list[Note]) -> Clock | None:
-    names = [time] if isinstance(time, str) else time_columns(table, columns) if time else []
+def _clock(table: Table, names: list[str], notes: list[Note]) -> Clock | None:
     clocks = [read_clock(table, name) for name in names]
     for other in clocks[1:]:
         if np.nanmax(np.abs(np.diff(other.time - clocks[0].time)), initial=0.0) > 1e-6:
@@ -63,7 +64,7 @@ def _clock(table: Table, columns: Sequence[str], time: str | bool, notes: list[N
 def _signal(table: Table, name: str, is_sample: Array) -> Array:
     values, words = table.readings(name)
     for row, text in words.items():
-        if is_sample[row] and not _NO_READING.fullmatch(text):
+        if is_sample[row] and not NO_READING.fullmatch(text):
             raise InputError(
                 f"{table.path}, {lines_of(table, [row])}: '{name}' holds '{text:.60}', which is not a number. "
                 "Write a plain one, with no unit, or delete the row."
@@ -78,16 +79,16 @@ def _samples(table: Table, columns: Sequence[str], clock: Clock | None, notes: l
         labels = ", ".join(dict.fromkeys(summaries.values()))
         message = f"{table.path.name}, {lines_of(table, list(summaries))}: statistics ({labels:.80}) were left out."
         notes.append(Note(f"{message} Delete such rows, which are no samples.", code="left_out"))
-    signals = {name: _signal(table, name, is_sample) for name in columns}
+    read = {name: _signal(table, name, is_sample) for name in columns}
     if clock:
-        has_value = np.any([np.isfinite(values) for values in signals.values()], axis=0) if signals else False
+        has_value = np.any([np.isfinite(values) for values in read.values()], axis=0) if read else False
         is_sample &= has_value | np.isfinite(clock.time)  # else it is a remark, such as "End of file"
     rows = np.flatnonzero(is_sample)
     if not 2 <= len(rows) <= MOST_INSTANTS:
         raise InputError(
             f"{table.path} has {len(rows):,} rows; a history needs 2 to {MOST_INSTANTS:,}. Split a longer one."
         )
-    return Recording(table, rows, {name: values[rows] for name, values in signals.items()}, notes)
+    return Recording(table, rows, {name: values[rows] for name, values in read.items()}, notes)
 
 
 def _note_gap(recording: Recording, message: str, doubt: bool) -> None:
@@ -128,23 +129,78 @@ def _fill_in(recording: Recording, name: str, time: Array) -> Array:
     return np.flatnonzero(~missing)
 
 
-def _check_steady_record(recording: Recording, clock: Clock, time: Array, measured: dict[str, Array]) -> None:
-    if len(pauses := faults.pauses(time)):
-        steps, signals = np.diff(time), recording.signals.values()
-        doubt = any(faults.may_hide_cycle(time, values, time[pauses], time[pauses + 1]) for values in signals)
+def _is_hand_made(recording: Recording, pauses: Array) -> bool:
+    """A mission that is written down gives a long hold by its two ends, where a recorder would sample it."""
+    channels = list(recording.signals.values())
+    starts, ends = faults.runs(np.all([np.diff(values) == 0 for values in channels], axis=0))
+    if (ends - starts).max(initial=0) >= _SAMPLED_HOLD or any(map(signals.is_noisy, channels)):
+        return False
+    changes = np.array([np.abs(np.diff(values))[pauses] / (np.ptp(values) or 1) for values in channels]).max(axis=0)
+    return bool(changes.min() <= 0.1 if all(map(signals.is_typed, channels)) else changes.max() == 0)
+
+
+def _check_pauses(recording: Recording, clock: Clock, time: Array) -> None:
+    if not recording.signals or not len(pauses := faults.pauses(time)):
+        return
+    if _is_hand_made(recording, pauses):
+        message = f"{recording.table.path.name}, {recording.lines(pauses + 1)}: the long step in '{clock.name}'"
+        recording.notes.append(Note(f"{message} was taken as a steady stretch, with no cycle in it.", warning=False))
+        return
+    steps, channels = np.diff(time), recording.signals.values()
+    doubt = any(faults.may_hide_cycle(time, values, time[pauses], time[pauses + 1]) for values in channels)
+    message = (
+        f"{recording.lines(pauses + 1)}: '{clock.name}' has {_counted(len(pauses), 'gap')}, of up to "
+        f"{steps.max():.6g} where its usual step is {np.median(steps):.6g}."
+    )
+    _note_gap(recording, message, doubt)
+
+
+def _check_signal(recording: Recording, name: str, time: Array, measured: Array) -> None:
+    values = recording.signals[name]
+    if len(spikes := measured[signals.spikes(values[measured])]):
         message = (
-            f"{recording.lines(pauses + 1)}: '{clock.name}' has {_counted(len(pauses), 'gap')}, of up to "
-            f"{steps.max():.6g} where its usual step is {np.median(steps):.6g}."
+            f"{recording.table.path.name}, {recording.lines(spikes)}: '{name}' leaps to {values[spikes[0]]:.6g} "
+            f"and straight back, in {_counted(len(spikes), 'place')}. That was counted as load. "
+            "If it is a dropout or a fill value, empty those cells."
         )
-        _note_gap(recording, message, doubt)
+        recording.notes.append(Note(message, code="history_spike"))
+    first, last = (measured[ends] for ends in signals.frozen(values[measured]))
+    if len(first):
+        message = (
+            f"from {recording.lines(first)}: '{name}' stays at exactly {values[first[0]]:.6g}, for "
+            f"{_counted(int((last - first + 1).sum()), 'row')} in all, as a frozen or saturated channel does."
+        )
+        _note_gap(recording, message, faults.may_hide_cycle(time, values, time[first], time[last]))
+
+
+def _check_rows(recording: Recording, clock: Clock | None) -> None:
+    table, rows = recording.table, recording.rows
+    for name, samples in suspect_rows.flagged(table, rows, recording.signals):
+        message = (
+            f"{table.path.name}, {recording.lines(samples)}: '{name}' seems to mark {len(samples):,} of {len(rows):,} "
+            "rows as bad, and they were counted as load. Empty their cells, or delete that column."
+        )
+        recording.notes.append(Note(message, code="history_flagged", doubt=True))
     for name, values in recording.signals.items():
-        if len(spikes := measured[name][faults.spikes(values[measured[name]])]):
+        if clock:
+            suspect_rows.refuse_interleaved(table, clock.name, clock.time[rows], name, values)
+        if (not clock or np.isnan(clock.time[rows[-1]])) and len(last := suspect_rows.footer(table, rows, values)):
             message = (
-                f"{recording.table.path.name}, {recording.lines(spikes)}: '{name}' leaps to {values[spikes[0]]:.6g} "
-                f"and straight back, in {_counted(len(spikes), 'place')}. That was counted as load. "
-                "If it is a dropout or a fill value, empty those cells."
+                f"{table.path.name}, {recording.lines(last)}: '{name}' has come to rest, and then ends at "
+                f"{values[last[0]]:.6g} beside a label. That was counted as load. If it is no sample, delete it."
             )
             recording.notes.append(Note(message, code="history_spike"))
+
+
+def _note_no_clock(recording: Recording) -> None:
+    table = recording.table
+    message = f"{table.path.name}: no column of time was found, so the rows' order and any gaps are unchecked."
+    has_others = sum(map(bool, table.names)) > len(recording.signals)
+    if has_others and any(map(signals.is_noisy, recording.signals.values())):
+        cure = 'Name it in the block, as in time = "stamp", or give time = false.'
+        recording.notes.append(Note(f"{message} {cure}", code="history_unchecked"))
+    else:
+        recording.notes.append(Note(message, warning=False, code="unchecked"))
 
 
 def _check_remarks(table: Table, notes: list[Note]) -> None:
@@ -163,13 +219,23 @@ def read_recording(path: Path, columns: Sequence[str], time: str | bool = True, 
     columns = list(dict.fromkeys(columns))
     notes: list[Note] = []
     _check_remarks(table, notes)
-    clock = _clock(table, columns, time, notes)
+    names = [time] if isinstance(time, str) else time_columns(table, columns) if time else []
+    clock = _clock(table, names, notes)
     recording = _samples(table, columns, clock, notes)
     instants = np.arange(len(recording.rows), dtype=float)
     if clock:
         refuse_timeless(table, clock, recording.rows)
         instants = running_time(table, clock, recording.rows)
+    elif time:
+        refuse_labelled_ends(table, recording.rows)
+    _check_rows(recording, clock)
     measured = {name: _fill_in(recording, name, instants) for name in columns}
-    if clock and faults.is_steady(instants):
-        _check_steady_record(recording, clock, instants, measured)
+    is_steady = clock is not None and faults.is_steady(instants)
+    sampled = [name for name in columns if is_steady or signals.is_sampled(recording.signals[name])]
+    if clock and (is_steady or (sampled and faults.is_jittery(instants))):
+        _check_pauses(recording, clock, instants)
+    for name in sampled:
+        _check_signal(recording, name, instants, measured[name])
+    if time and not names:
+        _note_no_clock(recording)
     return recording

@@ -1,8 +1,7 @@
 """A history's column of time: which it is, what it reads, and that it runs forward."""
 
-import datetime
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from fepost.errors import InputError
 from fepost.formats.text.headings import split_unit
 from fepost.formats.text.table import Table
+from fepost.preparation.recordings.stamps import DAY, from_packed, midnights, split_stamp
 from fepost.solution import Array
 
 _TIME = re.compile(
@@ -21,13 +21,14 @@ _MAY_BE_TIME = re.compile(r"time|zeit|时间|[(\[/ _](m?s|secs?|seconds)[)\]]?$"
 _DURATION = re.compile(r"duration|dauer|dwell|hold|step|delta|interval|^dt|Δ|持续|间隔|m/s", re.IGNORECASE)
 _DATE = re.compile(r"date|datum|日期")
 _COUNTER = re.compile(r"index|sample(no|number)?|no|nr|序号")
-_TIME_UNIT = re.compile(r"[muµμ]?s|sec.*|min.*|h|hrs?|hours?|.*:.*|秒")
-_STAMP = re.compile(
-    r"(?P<date>\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d\d?[- ][a-z]{3,9}[- ]\d{2,4}|[a-z]{3,9} \d\d?, \d{4})?[ T]*"
-    r"(?P<clock>\d+(?::\d\d?){1,3}(?:[.,]\d+)?)? ?(?P<half>[AP]M)? ?(?:Z|UTC|(?P<zone>[-+]\d\d):?(?P<zone_min>\d\d))?",
-    re.IGNORECASE,
+# These may also be the length of each row, or something else again, so their values must look like a clock's.
+_MAYBE_CLOCK = re.compile(
+    r".*(time|zeit|时间|irig|epoch|clock|utc|stamp).*|t?(h|hrs?|hours?|mins?|minutes?|m?s|millis\w*|days?)"
+    r"|(sub)?(frame|scan|record|row|tick|seq(uence)?|point|count(er)?)s?(no|nr|number|id|count(er)?|#)?"
+    r"|m?et|so[dw]|tod|tow|[a-z]*(secs?|seconds)(ofday)?|帧号?"
 )
-_DAY = 86400.0
+_TIME_UNIT = re.compile(r"[muµμ]?s|sec.*|min.*|h|hrs?|hours?|.*:.*|秒")
+_FULL = {60, 100, 1000, 10_000, *(2**bits for bits in range(2, 33))}
 _OTHERWISE = "If that column is not the time of each row, give the block time = false, or name the right one."
 
 
@@ -55,11 +56,55 @@ def _named(table: Table, pattern: re.Pattern[str]) -> list[str]:
     return found
 
 
+def _unwrapped(time: Array) -> Array:
+    """Counts on where a counter of rows starts again each time it is full."""
+    steps = np.diff(time)
+    if not steps.any() or time.min() not in (0, 1) or (period := np.ptp(time) + 1) not in _FULL:
+        return time
+    if steps.min() > 1 - period or np.median(steps[steps != 0]) != 1:
+        return time
+    return time + period * np.append(0, np.cumsum(steps < -period / 2))
+
+
+def _runs_like_clock(table: Table, name: str, by_name: bool) -> bool:
+    """Whether it holds times of day, or rises; or would rise evenly, if the rows were sorted."""
+    if not table.is_numeric(name):
+        cells = [cells[table.position(name) :][:1] for _, cells in table.written(range(min(len(table), 9))).values()]
+        if sum(bool(split_stamp("".join(cell))) for cell in cells) > len(cells) / 2:
+            return True
+        if not by_name:
+            return False
+    try:
+        time = table.readings(name)[0]
+    except InputError:  # a fault in a column that the job never asked for
+        return False
+    time = _unwrapped(time[np.isfinite(time)])
+    steps, ordered = np.diff(time), np.diff(np.sort(time))
+    if not steps.any():
+        return False
+    is_even = len(time) > 7 and ordered.min() > 0 and np.mean(np.abs(ordered / np.median(ordered) - 1) < 0.3) > 0.9
+    rises = (steps < 0).sum() <= (steps > 0).sum() / 8
+    return bool(is_even or (by_name and rises))
+
+
+def _candidates(table: Table, unused: list[str]) -> Iterator[list[str]]:
+    """From the surest sign of a clock to the least."""
+    unused = [name for name in unused if name and not _DURATION.search(name)]
+    yield _named(table, _TIME)
+    yield [name for name in table.names[:1] if _MAY_BE_TIME.search(name) and name in unused]
+    hinted = [name for name in unused if name in _named(table, _MAYBE_CLOCK) or _TIME_UNIT.fullmatch(table.unit(name))]
+    clocks = [name for name in hinted if _runs_like_clock(table, name, by_name=True)]
+    yield sorted(clocks, key=lambda name: len(np.unique(read_clock(table, name).time)), reverse=True)[:1]
+    yield _named(table, _DATE)
+    yield _named(table, _COUNTER)
+    yield [name for name in table.names[:1] if name in unused and _runs_like_clock(table, name, by_name=False)]
+
+
 def time_columns(table: Table, channels: Sequence[str]) -> list[str]:
     """Where each channel has a time of its own, it is the nearest on its left. A date or a count may stand in."""
     used = [table.position(name) for name in channels]
-    first = [name for name in table.names[:1] if _MAY_BE_TIME.search(name) and not _DURATION.search(name)]
-    for candidates in (_named(table, _TIME), first, _named(table, _DATE), _named(table, _COUNTER)):
+    unused = [name for at, name in enumerate(table.names) if at not in used and table.names.count(name) == 1]
+    for candidates in _candidates(table, unused):
         names = [name for name in candidates if table.position(name) not in used]
         if names:
             on_left = [[name for name in names if table.position(name) < position] for position in used]
@@ -67,49 +112,32 @@ def time_columns(table: Table, channels: Sequence[str]) -> list[str]:
     return []
 
 
-def _day(date: str, days: dict[str, float]) -> float:
-    """Day and month can't be told apart unless the year comes first; other dates count in order of appearance."""
-    if date not in days:
-        try:
-            parts = re.fullmatch(r"(\d{4})\D(\d\d?)\D(\d\d?)(?:[ T]00:00:00)?", date)
-            days[date] = datetime.date(*map(int, parts.groups())).toordinal() if parts else len(days)
-        except ValueError:
-            days[date] = len(days)
-    return days[date] * _DAY
-
-
-def _seconds(text: str, days: dict[str, float]) -> float | None:
-    stamp = _STAMP.fullmatch(text)
-    if not stamp or not (stamp["date"] or stamp["clock"]):
-        return None
-    parts = [float(part) for part in (stamp["clock"] or "0").replace(",", ".").split(":")]
-    if len(parts) == 2 and (stamp["date"] or stamp["half"]):
-        parts.append(0.0)
-    if stamp["half"]:
-        parts[0] = parts[0] % 12 + 12 * (stamp["half"].upper() == "PM")
-    seconds = sum(part * size for part, size in zip(reversed(parts), (1, 60, 3600, _DAY), strict=False))
-    if stamp["zone"]:
-        seconds -= 3600 * int(stamp["zone"]) + 60 * int(stamp["zone"][0] + stamp["zone_min"])
-    return seconds + (_day(stamp["date"], days) if stamp["date"] else 0.0)
+def _with_dates_beside(table: Table, name: str, time: Array) -> Array:
+    for column in [date for date in _named(table, _DATE) if date != name][:1]:
+        codes, labels = table.categories(column)
+        dates = [stamp[0] if (stamp := split_stamp(label)) else "" for label in labels]
+        if all(dates[code] for code in np.unique(codes[np.isfinite(time)])):
+            days = midnights(dates)
+            return time + np.array([days[date] for date in dates])[codes]
+    return time
 
 
 def read_clock(table: Table, name: str) -> Clock:
     time, texts = table.readings(name)
-    words: dict[int, str] = {}
-    days: dict[str, float] = {}
-    colons = 0
-    for row, text in texts.items():
-        if (seconds := _seconds(text, days)) is None:
-            words[row] = text
-        else:
-            time[row], colons = seconds, max(colons, text.count(":"))
-    dates = [date for date in _named(table, _DATE) if date != name]
-    if dates and colons and not days:
-        codes, labels = table.categories(dates[0])
-        if all(_STAMP.fullmatch(labels[code]) and labels[code] for code in np.unique(codes[np.isfinite(time)])):
-            time += np.array([_day(label, days) for label in labels])[codes]
+    stamps = {row: stamp for row, text in texts.items() if (stamp := split_stamp(text))}
+    words = {row: text for row, text in texts.items() if row not in stamps}
+    days = midnights([date for date, _ in stamps.values()])
+    time[list(stamps)] = [days[date] + seconds for date, seconds in stamps.values()]
+    colons = max((texts[row].count(":") for row in stamps), default=0)
     # 23:59 and 59:59 are both followed by 00:00.
-    return Clock(name, time, words, (1440.0, 3600.0) if colons == 1 else (_DAY,))
+    periods: tuple[float, ...] = (1440.0, 3600.0) if colons == 1 else (DAY,)
+    if not stamps and (unpacked := from_packed(time)) is not None:
+        time, periods = unpacked, (1440.0, DAY)
+    elif not stamps and name not in _named(table, _TIME):
+        time[np.isfinite(time)] = _unwrapped(time[np.isfinite(time)])
+    if colons and len(days) == 1:
+        time = _with_dates_beside(table, name, time)
+    return Clock(name, time, words, periods)
 
 
 def running_time(table: Table, clock: Clock, rows: Array) -> Array:

@@ -1,17 +1,19 @@
-"""What goes wrong in a recorded signal: fill values, dropouts, spikes and pauses."""
+"""What goes wrong in a recorded signal: fill values, dropouts and pauses."""
 
 import numpy as np
 
 from fepost.solution import Array
 
 # What recorders write for "no reading": the ends of their integers, and runs of nines.
-_FILLS = [32767, -32767, -32768, 65535, 2**31 - 1, -(2**31), 2**32 - 1, -999, -999.25]
+_FILLS: list[float] = [
+    sign * (2**bits - less) for sign in (1, -1) for bits in (15, 16, 23, 24, 31, 32) for less in (0, 1, 2)
+]
+_FILLS += [-999, -999.25]
 _FILLS += [sign * nines for sign in (1, -1) for nines in (999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 9999999)]
 _ENORMOUS = 1e20
-_SPIKE_ROWS = 3
-_SPIKE_SHARE = 0.6  # of the signal's range
 _PAUSE = 1.75  # times the usual step
-_FEWEST_STEPS = 7  # fewer can't show what is usual
+_JITTER, _FEWEST_JITTERY = 15, 20  # times the spread of the steps, which it takes so many to show
+FEWEST_STEPS = 7  # fewer can't show what is usual
 
 
 def runs(flags: Array) -> tuple[Array, Array]:
@@ -45,7 +47,7 @@ def dropouts(missing: Array) -> Array:
     spacing = np.diff(np.flatnonzero(~missing))
     usual = int(np.ceil(np.median(spacing))) if len(spacing) > 1 else 1
     # Rates that are no multiples of each other alternate between two spacings.
-    usual += bool(np.mean(spacing == usual + 1) > 0.2) if len(spacing) > _FEWEST_STEPS else 0
+    usual += bool(np.mean(spacing == usual + 1) > 0.2) if len(spacing) > FEWEST_STEPS else 0
     lost = np.zeros(len(missing), bool)
     for start, end in zip(starts[ends - starts >= usual], ends[ends - starts >= usual], strict=True):
         lost[start:end] = True
@@ -53,15 +55,22 @@ def dropouts(missing: Array) -> Array:
 
 
 def pauses(time: Array) -> Array:
-    """The samples after which a steady clock skips."""
+    """The samples after which a clock skips, by more than it jitters."""
     steps = np.diff(time)
-    return np.flatnonzero(steps > _PAUSE * np.median(steps))
+    low, usual, high = np.percentile(steps, [25, 50, 75])
+    return np.flatnonzero(steps > _PAUSE * usual + _JITTER * (high - low) * (len(steps) >= _FEWEST_JITTERY))
 
 
 def is_steady(time: Array) -> bool:
     """As a recorder's clock is, unlike that of a table of turning points."""
     steps = np.diff(time)
-    return len(steps) >= _FEWEST_STEPS and bool(np.mean(np.abs(steps / np.median(steps) - 1) < 0.3) >= 0.75)
+    return len(steps) >= FEWEST_STEPS and bool(np.mean(np.abs(steps / np.median(steps) - 1) < 0.3) >= 0.75)
+
+
+def is_jittery(time: Array) -> bool:
+    """Whether its steps scatter about one rate, as those of a logger on a busy computer do."""
+    steps = np.diff(time)
+    return len(steps) >= _FEWEST_JITTERY and bool(np.percentile(steps, 90) < 4 * np.median(steps))
 
 
 def may_hide_cycle(time: Array, values: Array, starts: Array, ends: Array) -> bool:
@@ -74,14 +83,3 @@ def may_hide_cycle(time: Array, values: Array, starts: Array, ends: Array) -> bo
     excursion = (fastest * (ends - starts) - np.abs(after - before)) / 2
     excursion[(starts < time[0]) | (ends > time[-1])] *= 2  # at either end of the record it need not come back
     return bool(np.any((excursion > 0.501 * np.ptp(values)) & ~at_rest))
-
-
-def spikes(values: Array) -> Array:
-    """The first sample of each lone leap over most of the range and straight back, as when a sensor drops to 0."""
-    steps = np.diff(values)
-    leaps = np.flatnonzero(np.abs(steps) > _SPIKE_SHARE * np.ptp(values))
-    if len(steps) < _FEWEST_STEPS or len(leaps) > max(2, len(steps) / 20):
-        return np.zeros(0, np.int64)
-    back = (np.diff(leaps) <= _SPIKE_ROWS) & (steps[leaps[:-1]] * steps[leaps[1:]] < 0)
-    stands_out = np.abs(steps[leaps[:-1]]) > 1.5 * np.abs(np.delete(steps, leaps)).max()
-    return leaps[:-1][back & stands_out] + 1

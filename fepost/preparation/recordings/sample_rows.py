@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import zip_longest
 
 import numpy as np
 
@@ -19,6 +20,12 @@ _STATISTIC = re.compile(
 )
 # These name an engine's ratings too.
 _EXTREME = re.compile(r"(max(imum)?|min(imum)?|peak|最[大小]值?)( value)?\W*", re.IGNORECASE)
+_QUALIFIED = re.compile(r"(max(imum)?|min(imum)?|peak|mean|average|avg)\.? \w.{0,30}|最[大小高低].{1,6}", re.IGNORECASE)
+NO_READING = re.compile(
+    r"[-–—*?#./]+|#[\w/]+[!?]?|n[/.]?a\.?|null|none|nil|no ?data|ncd|missing|invalid|bad|err(or)?|over(flow|load)?"
+    r"|[-+]?(inf(inity)?|1\.#\w+)|无效?",
+    re.IGNORECASE,
+)
 _END_ROWS = 12
 _NAMED_LINES = 5
 
@@ -36,7 +43,8 @@ def _is_summary(text: str) -> bool:
 
 def summary_rows(table: Table, clock: Clock | None) -> dict[int, str]:
     """By row, the label of each line of statistics. A row with a time of its own is a sample, whatever it is called."""
-    found = {row: text for row, text in clock.words.items() if _is_summary(text)} if clock else {}
+    words = clock.words if clock else {}
+    found = {row: text for row, text in words.items() if _is_summary(text) or _QUALIFIED.fullmatch(text)}
     ends = sorted({*range(min(_END_ROWS, len(table))), *range(max(len(table) - _END_ROWS, 0), len(table))})
     written = {row: cells for row, (_, cells) in table.written(ends).items()}
     for row, cells in written.items():
@@ -53,6 +61,22 @@ def summary_rows(table: Table, clock: Clock | None) -> dict[int, str]:
             for text in filter(_is_summary, cells):
                 found[row] = text
     return dict(sorted(found.items()))
+
+
+def refuse_labelled_ends(table: Table, rows: Array) -> None:
+    """With no clock to tell, a word at either end of a column of numbers shows that its row is no sample."""
+    ends = sorted({*rows[:_END_ROWS].tolist(), *rows[-_END_ROWS:].tolist()})
+    written = [cells for _, cells in table.written(ends).values()]
+    for column, texts in enumerate(zip_longest(*written, fillvalue="")):
+        worded = [
+            at for at, text in enumerate(texts) if text and not is_number(text) and not NO_READING.fullmatch(text)
+        ]
+        at_an_end = worded and (worded[0] == 0 or worded[-1] == len(texts) - 1)
+        if at_an_end and sum(map(is_number, texts)) > max(len(texts) / 2, len(texts) - len(worded) - 2):
+            raise InputError(
+                f"{table.path}, {lines_of(table, [ends[worded[0]]])}: '{texts[worded[0]]:.40}' stands among the "
+                f"numbers of column {column + 1}, so the row may be no sample. Delete the row, or that word."
+            )
 
 
 def refuse_timeless(table: Table, clock: Clock, rows: Array) -> None:
