@@ -19,6 +19,7 @@ from fepost.material.tables import OPTIONAL_ENERGY_TERMS
 
 _MAIN_CURVES = ("strain-life", "sn")
 _MOST_TEMPERATURES = 30
+_APART = 3.0  # in life, as between models
 _USUAL_C = (-1.0, -0.3)
 _USUAL_B, _TYPICAL_B = (-0.15, -0.04), -0.09
 _SWT_ASSUMED = (
@@ -79,14 +80,39 @@ def _lives_only(problem: Problem) -> bool:
 def _solve(curve: str, temperature: float | None, problem: Problem, given: Mapping[str, float]) -> CurveFit:
     if curve == "sn":
         return solve_sn(curve, temperature, problem, given)
-    fit = solve(curve, temperature, problem, given)
-    for b in fit.errors.keys() & {B, f"shear_{B}"}:
-        # Lives alone hardly tell the elastic term from the plastic, and a free b then drags σf' to any size.
-        if _lives_only(problem) and not _USUAL_B[0] <= fit.values[b] <= _USUAL_B[1]:
-            held = replace(problem, method=f"{problem.method}, b held at a typical {_TYPICAL_B}")
-            with suppress(InputError):
-                return solve(curve, temperature, held, {**given, b: _TYPICAL_B})
+    free = (problem.unknowns.keys() & {B, f"shear_{B}"}) - given.keys()
+    if not (free and _lives_only(problem)):
+        return solve(curve, temperature, problem, given)
+    # Lives alone hardly tell the elastic term from the plastic, and a free b then drags σf' to any size.
+    [b], fit = free, None
+    with suppress(InputError):
+        fit = solve(curve, temperature, problem, given)
+    if fit is None or not _USUAL_B[0] <= fit.values[b] <= _USUAL_B[1]:
+        held = replace(problem, method=f"{problem.method}, b held at a typical {_TYPICAL_B}")
+        try:
+            return solve(curve, temperature, held, {**given, b: _TYPICAL_B})
+        except InputError:
+            if fit is None:
+                raise
     return fit
+
+
+def _disagreement(fit: CurveFit, material: Material) -> str:
+    """An S-N table serves only basquin, and the other models go on with the strain-life curve beside it."""
+    known = Known(material, fit.temperature)
+    if not known.has(STRENGTH, B, DUCTILITY):
+        return ""
+    cycles, stress = sn_points(fit).T
+    inside = np.append(True, np.diff(stress) < 0)  # a fatigue limit's level end has no one life
+    ratios = 0.5 * (stress[inside] / known[STRENGTH]) ** (1 / known[B]) / cycles[inside]
+    # Too long a life is the one that matters.
+    worst = ratios.argmax() if ratios.max() > _APART else ratios.argmin()
+    if 1 / _APART <= ratios[worst] <= _APART:
+        return ""
+    return (
+        f"{fit.title} disagrees with the strain-life curve, which at {stress[worst]:.4g} MPa gives {ratios[worst]:.3g} "
+        "times its life. Only basquin follows the S-N tests; every other model keeps the strain-life curve."
+    )
 
 
 def _source(fit: CurveFit) -> str:
@@ -108,7 +134,8 @@ def _entries(fit: CurveFit, known: Known, base: Material, settings: Mapping[str,
     if fit.curve == "sn" and (known.material.has(DUCTILITY) or base.has("sn_curve")):
         # σf' and b belong to the strain-life curve, which the S-N line must not bend.
         entries = {name: entries[name] for name in entries.keys() - {STRENGTH, B}}
-        entries["sn_curve"] = _sn_table(fit, known.estimated)
+        table = _sn_table(fit, known.estimated)
+        entries["sn_curve"] = replace(table, caution=f"{table.caution} {_disagreement(fit, known.material)}".strip())
     elif is_bent(fit):
         entries["sn_curve"] = _sn_table(fit, known.estimated)
     return entries

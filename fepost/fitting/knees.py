@@ -24,6 +24,8 @@ _FLATTER = 1.5
 _LEAST_SCATTER = 0.02  # of lg N, so that made-up tests with none show no bend in their rounding
 _LIMIT_SCATTERS = (0.005, 0.01, 0.02, 0.04)  # of lg σ, between specimens
 _MOST_KNEES = 9
+# A limit gives endless lives, so it takes this many run-outs, each this long and this many times the line's life.
+_RUNOUTS, _LONG, _BEYOND_LINE = 3, 1e6, 3.0
 
 
 def _part(problem: Problem, which: Array) -> Problem:
@@ -68,11 +70,19 @@ def _with_limit(straight: CurveFit, problem: Problem, given: Mapping[str, float]
     if not endless.any() or limit >= line.problem.load[~line.runout].max():
         return None
     load = line.problem.load
-    highest = load[endless].max()
+    telling = endless & (line.observed >= np.maximum(_LONG, _BEYOND_LINE * line.median(load)))
+    highest = load[telling].max(initial=0.0)
     # Near the limit only the weaker specimens break, so the slope comes from the levels above, where all do.
-    if level_count(load[(load > highest * 1.001) & ~line.runout]) >= 2:
+    if telling.any() and level_count(load[(load > highest * 1.001) & ~line.runout]) >= 2:
         with suppress(InputError):
             line = line_through(load > highest * 1.001)
+    if telling.sum() < _RUNOUTS:
+        # Those run-outs would tilt the line to the unsafe side, so it stays the one that was fitted without them.
+        remark = (
+            f"{line.title} has no fatigue limit, and leaves out the run-outs that outlast it. A limit needs {_RUNOUTS} "
+            f"that reach {_LONG:,.0f} cycles and {_BEYOND_LINE:g} times the line's life, and has {telling.sum()}."
+        )
+        return likelihood - _LIMIT_GAIN, replace(line, remark=remark)
     # Between the last run-out and the next failure nothing is known, and the lower end is the safe one.
     return likelihood - _LIMIT_GAIN, replace(line, limit=float(min(limit, highest)))
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import stdtrit
 
 from fepost.errors import InputError
 from fepost.fitting.curves import THRESHOLD, B, C, Problem
@@ -13,6 +14,7 @@ from fepost.solution import Array
 _LEVEL_STEP = 1.05
 _FEW_TESTS = 10
 _MISFIT = 0.1  # in lg N
+_SURE = 0.99
 _OUTLIER = 3.0  # standard deviations
 
 
@@ -28,6 +30,8 @@ class CurveFit:
     """Standard deviation of lg N, or for the cyclic curve of lg σa."""
     limit: float | None = None
     """The median fatigue limit, if the tests show one. `median` is the curve above it."""
+    remark: str = ""
+    """What to tell of how the curve's shape was chosen."""
 
     @property
     def title(self) -> str:
@@ -76,9 +80,28 @@ class CurveFit:
             doubts.append(f"{self.title}: test {row} lies far from the others. It was kept; check it for a slip.")
         return doubts
 
+    def _steepening(self) -> float | None:
+        """By how much a parabola through the failures ends below the curve, if chance can't explain its bend."""
+        load = self.problem.load
+        # Among run-outs, those that broke are the short-lived ones.
+        beside_runout = (np.abs(np.log(load[~self.runout, None] / load[self.runout])) < 0.01).any(axis=1)
+        load, residuals = load[~self.runout][~beside_runout], self.residuals[~beside_runout]
+        if len(load) < 6 or level_count(load) < 3:
+            return None
+        x = np.log10(load / load.min())
+        (bend, _, at_lowest), covariance = np.polyfit(x, residuals, 2, cov=True)
+        is_clear = bend < -stdtrit(len(x) - 3, _SURE) * np.sqrt(covariance[0, 0])
+        return float(10**-at_lowest) if is_clear and at_lowest < -_MISFIT / 2 else None
+
     def misfits(self) -> Iterator[str]:
         """A curve of the wrong shape can be unsafe at one end, though it passes through the middle of the tests."""
         if not self.problem.life:
+            return
+        if self.curve == "sn" and (factor := self._steepening()):
+            yield (
+                f"{self.title} gives {factor:.2g} times the tested lives at the lowest loads, where the tests fall "
+                "ever more steeply: do not trust it there or below. Fit the long lives alone."
+            )
             return
         ordered = self.residuals[np.argsort(self.problem.load[~self.runout], kind="stable")]
         count = max(len(ordered) // 4, 3)

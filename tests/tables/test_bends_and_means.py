@@ -1,5 +1,6 @@
 """Fits to tests with a fatigue limit, a knee, a mean stress, or no stresses."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -157,3 +158,50 @@ def test_constants_far_from_any_metal_are_doubted(name, value):
 @pytest.mark.parametrize("name", builtin_names())
 def test_no_built_in_material_is_doubted(name):
     assert load_material(name).doubts == {}
+
+
+@pytest.mark.parametrize(
+    ("stopped", "has_limit"), [([1e5], False), ([1e7], False), ([3e5] * 4, False), ([1e7] * 3, True)]
+)
+def test_a_limit_needs_several_long_runouts(write, stopped, has_limit):
+    def life(stress):
+        return 5.5e4 * (stress / 500) ** -8
+
+    stress = np.repeat([800.0, 700, 600, 550], 3)
+    cycles = life(stress) * np.tile([0.95, 1, 1 / 0.95], 4)
+    runout = np.arange(12 + len(stopped)) >= 12
+    material = material_of(
+        write(stress_amplitude=[*stress, *[500] * len(stopped)], cycles=[*cycles, *stopped], runout=runout)
+    )
+    assert lives(material, [600, 450]) == pytest.approx([life(600), np.inf if has_limit else life(450)], rel=0.02)
+
+
+@pytest.mark.parametrize("bent", [True, False])
+def test_tests_that_fall_ever_more_steeply_carry_a_caution(write, bent):
+    stress = np.repeat([700.0, 650, 600, 500, 400, 330], 2)
+    cycles = scattered(1e5 * (stress / 600) ** np.where(bent & (stress > 600), -22, -5), 2)
+    assert ("ever more steeply" in str(material_of(write(stress_amplitude=stress, cycles=cycles)).cautions)) == bent
+
+
+@pytest.mark.parametrize(("strength", "disagrees"), [(0.7, True), (0.98, False)])
+def test_an_sn_curve_beside_a_strain_life_curve(write, strength, disagrees):
+    tests = read_coupons(write(stress_amplitude=strength * STRESS, cycles=CYCLES))
+    cautions = str(fit_material(tests, load_material(STEEL)).material.cautions)
+    assert (f"gives {strength ** (-1 / 0.09):.3g} times its life. Only basquin" in cautions) == disagrees
+
+
+def test_a_b_that_lives_alone_cannot_fix_is_held(write):
+    cycles = np.repeat(CYCLES[:6], 2)
+    strain = 1200 / E * (2 * cycles) ** -0.09 + 0.6 * (2 * cycles) ** -0.6
+    tests = read_coupons(write(strain_amplitude=strain, cycles=scattered(cycles, 0)))
+    [fit] = fit_material(tests, Material("x", {}), (), parse_settings([f"youngs_modulus={E}"])).curves
+    assert "b held" in fit.basis
+    assert np.log10(fit.median(strain) / cycles) == pytest.approx(0, abs=0.15)
+
+
+@pytest.mark.parametrize(("exponent", "doubted"), [(0.3, True), (0.7, False)])
+def test_a_run_says_when_the_walker_exponent_that_it_leaves_out_matters(exponent, doubted):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        material = STEEL | {"walker_exponent": exponent}
+        fepost.evaluate(uniaxial([[0, 700.0]]), material=material, model="basquin", plasticity="none")
+    assert any('mean_stress = "walker"' in str(warning.message) for warning in caught) == doubted
