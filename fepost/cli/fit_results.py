@@ -13,6 +13,7 @@ from fepost.cli.materials import show_constants, show_services
 from fepost.cli.source_arguments import printable
 from fepost.common.wording import number
 from fepost.fitting.coupons import Coupons
+from fepost.fitting.curves import DUCTILITY
 from fepost.fitting.fit_files import HEADING, write_outputs
 from fepost.fitting.fit_plots import fit_figure, update_figure
 from fepost.fitting.from_tests import Fitted
@@ -25,6 +26,11 @@ from fepost.material.writing import material_text
 if TYPE_CHECKING:
     from fepost.fitting.bayes import Update
 
+_USE_WALKER = (
+    "By default basquin treats mean stresses by SWT, and does not use walker_exponent. To treat them as the fit did, "
+    'give a job [models.basquin] mean_stress = "walker".'
+)
+
 
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
@@ -32,7 +38,7 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 def tell_of_table(tests: Coupons) -> None:
-    for statement in tests.statements:
+    for statement in (*tests.statements, *tests.assumptions):
         say(printable(statement))
     if tests.unused:
         warn([f"These columns are not used: {', '.join(tests.unused):.300}. Check that they do not matter."])
@@ -57,13 +63,17 @@ def finish_fit(fitted: Fitted, tests: Coupons, out: Path) -> None:
         say(f"{fit.title}: {fit.basis}.", "bold")
         rows = [(name, f"{value:.5g}", _error(fit, name)) for name, value in fit.values.items()]
         show_table(("constant", "value", "standard error"), rows, left=["constant"])
+        if fit.remark:
+            say(fit.remark)
         if "Walker" in fit.problem.method and not fit.problem.assumed:
-            say('In a job, give [models.basquin] mean_stress = "walker" to treat means as the fit did.')
+            say(_USE_WALKER)
         if is_bent(fit):
             say(f"{bend_statement(fit)} The model basquin follows it, as sn_curve.")
     for skipped in fitted.skipped:
         say(f"Left out. {skipped}")
     show_services(material, lacking=False)
+    if material.has(DUCTILITY) and any(fit.curve == "sn" for fit in fitted.curves):
+        say("Only basquin uses the S-N curve of this fit. The other models take their lives from the other constants.")
     warn(fitted.warnings)
     _write(out, HEADING + material_text(material), fit_figure(material.name, fitted.curves))
 

@@ -39,6 +39,7 @@ def validate(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where the plots and tables go.")] = Path(
         "validation-results"
     ),
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="Which sheet of a workbook has your tests.")] = None,
 ) -> None:
     """Rank the models by how well they predict published fatigue tests, or your own."""
     from fepost import registry
@@ -46,14 +47,14 @@ def validate(
     from fepost.results.folder import check_folder
     from fepost.validation.comparison_files import write_comparisons
 
-    if tests is None and (material is not None or temperature is not None):
-        raise InputError("--material and --temperature describe your own tests. Name their CSV file too.")
+    if tests is None and (material is not None or temperature is not None or sheet is not None):
+        raise InputError("--material, --temperature and --sheet describe your tests. Name their .xlsx or CSV file too.")
     if tests is not None and only:
         raise InputError("--only chooses among the published tests. Leave it out, or the file of your own.")
     models = list(dict.fromkeys(registry.load("life", name).name for name in model or []))
     progress = Bars()
     with progress.step("Predicting the tests"):
-        comparisons = [_own(tests, material, temperature, models)] if tests else _published(only or [], models)
+        comparisons = [_own(tests, sheet, material, temperature, models)] if tests else _published(only or [], models)
     served = [comparison for comparison in comparisons if comparison.predictions]
     if not served:
         reasons = " ".join(_not_run(comparisons[0]))
@@ -77,7 +78,7 @@ def _published(only: list[str], models: list[str]) -> "list[Comparison]":
     return [comparison for name, compare in SETS.items() if name in chosen for comparison in compare(models)]
 
 
-def _own(path: Path, name: str | None, temperature: float | None, models: list[str]) -> "Comparison":
+def _own(path: Path, sheet: str | None, name: str | None, temperature: float | None, models: list[str]) -> "Comparison":
     from dataclasses import replace
 
     from fepost.cli.materials import named_material
@@ -89,7 +90,7 @@ def _own(path: Path, name: str | None, temperature: float | None, models: list[s
         raise InputError(f"Name the material of {path} with --material: a built-in, or a file from `fepost fit`.")
     load_material({"temperature": temperature}, where="--temperature")
     material = named_material(name, "--material")
-    tests = read_coupons(path).of_material(material.name)
+    tests = read_coupons(path, sheet).of_material(material.name)
     tests = tests if temperature is None else tests.at(temperature)
     if len(tests) > _MOST_TESTS:
         raise InputError(f"{path} has {len(tests)} tests. Give {_MOST_TESTS} at most.")
@@ -102,7 +103,7 @@ def _own(path: Path, name: str | None, temperature: float | None, models: list[s
         )
     comparison = compare_life_models("own", f"{path.name} with {material.name}", tests, material, models)
     remarks = [f"These columns are not used: {', '.join(tests.unused):.300}."] * bool(tests.unused)
-    remarks += [*tests.statements, *tests.warnings]
+    remarks += [*tests.statements, *tests.assumptions, *tests.warnings]
     if (tested := tests.materials()[0]) and tested.casefold() != material.name.casefold():
         remarks.append(f"The tests are of {tested}, and the constants are of {material.name}.")
     if any(prediction.fitted.any() for prediction in comparison.predictions):

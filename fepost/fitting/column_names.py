@@ -69,6 +69,10 @@ _LOAD_WORDS = re.compile(
     r"stress|strain|mean|ampl|ratio\b|run.?out|censor|temper|cycle|[σετγ]|^r[\W_]|应力|应变|温度|循环|寿命|spannung"
 )
 _COMMENTARY = re.compile(r"predict|printed|calculated|rate|note|remark|comment|yield|ultimate|poisson|=|预测|速率|屈服")
+_LIFE = re.compile(
+    r"(total)?(no|nr|num(ber)?|#|n)?(of)?(load|stress|fatigue|test(ed)?|failure)?(life(in)?)?"
+    r"(cycles?(count)?|life(time)?|(?P<reversals>reversals))((to|at|until)(failure|fracture|rupture))?(nf?|(?P<twice>2nf?))?"
+)
 _LABEL = re.compile(
     r"(specimen|sample|test|coupon|probe)?(id|no|nr|number|name|#)?|(试样|试件)?(编号|号)?|序号|column1"
 )
@@ -113,6 +117,8 @@ def _meaning(name: str) -> tuple[str | None, str]:
     """The quantity, and a unit that follows it without brackets."""
     if squeezed(name) in MEANING:
         return MEANING[squeezed(name)], ""
+    if life := _LIFE.fullmatch(squeezed(name)):
+        return "reversals" if life["reversals"] or life["twice"] else "cycles", ""
     # A name may be followed by its symbol, as in 应力幅值σa or "Stress ratio R".
     if match := re.fullmatch(r"([\u4e00-\u9fff]+?)值?\s*([^\u4e00-\u9fff]*)|(.+)[\s,]+(\S+)", name):
         word, symbol = (MEANING.get(squeezed(part)) for part in match.groups() if part is not None)

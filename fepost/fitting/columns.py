@@ -12,10 +12,12 @@ from fepost.solution import Array
 
 _STRAIN = {"%": 1e-2, "pct": 1e-2, "percent": 1e-2, "‰": 1e-3, "mm/m": 1e-3, "microstrain": 1e-6, "με": 1e-6}
 _STRAIN |= {"μm/m": 1e-6, "um/m": 1e-6, "mm/mm": 1.0, "m/m": 1.0, "in/in": 1.0, "rad": 1.0}
-_STRESS = {"mpa": 1.0, "兆帕": 1.0, "n/mm2": 1.0, "n/mm²": 1.0, "n/mm^2": 1.0, "gpa": 1e3, "kpa": 1e-3, "pa": 1e-6}
-_STRESS |= {"ksi": 6.894757293168, "psi": 6.894757293168e-3}
+STRESS_UNITS = {"mpa": 1.0, "兆帕": 1.0, "n/mm2": 1.0, "n/mm²": 1.0, "n/mm^2": 1.0, "gpa": 1e3, "kpa": 1e-3, "pa": 1e-6}
+STRESS_UNITS |= {"ksi": 6.894757293168, "psi": 6.894757293168e-3}
+STRESS_UNITS |= {f"{force}/mm{square}": 9.80665 for force in ("kgf", "kg", "kp") for square in ("2", "²", "^2")}
 _CELSIUS = {"c": (1.0, 0.0), "k": (1.0, -273.15), "f": (5 / 9, -160 / 9)}
 _DEGREES = ("deg", "degrees", "°", "度")
+_DITTO = re.compile(r"[\"”〃″]|''|,,|ditto|do\.?|same|dto\.?|同上", re.IGNORECASE)
 PLAIN_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
 
 
@@ -45,11 +47,20 @@ def _strains(table: Table, column: Column) -> Array:
 
 
 def _stresses(table: Table, column: Column) -> Array:
-    if column.unit and column.unit not in _STRESS:
-        raise unknown_unit(table, column, "MPa, GPa, Pa, ksi or psi")
-    values = table.numbers(column.name, allow_missing=True) * _STRESS.get(column.unit, 1.0)
+    if column.unit and column.unit not in STRESS_UNITS:
+        raise unknown_unit(table, column, "MPa, GPa, Pa, ksi, psi or kgf/mm2")
+    values = table.numbers(column.name, allow_missing=True) * STRESS_UNITS.get(column.unit, 1.0)
     cure = "Put its true unit after the name: (MPa), (Pa), (ksi) or (psi)."
     refuse_row(table, np.abs(values) > 1e4, f"'{column.name}' is too large for a stress. {cure}")
+    return values
+
+
+def _with_ditto_marks(table: Table, column: Column) -> Array:
+    values, words = table.readings(column.name)
+    if not words or 0 in words or not all(_DITTO.fullmatch(text) for text in words.values()):
+        return table.numbers(column.name, allow_missing=True)
+    for row in sorted(words):
+        values[row] = values[row - 1]
     return values
 
 
@@ -59,7 +70,7 @@ def read_values(table: Table, key: str, column: Column) -> Array:
         return _strains(table, column)
     if "stress" in key and key != "stress_ratio":
         return _stresses(table, column)
-    values = table.numbers(column.name, allow_missing="temperature" not in key)
+    values = _with_ditto_marks(table, column)
     if key == "temperature":
         unit = re.sub(r"deg\.?|[°º\s]", "", column.unit.replace("℃", "c").replace("℉", "f")) or "c"
         if unit not in _CELSIUS:

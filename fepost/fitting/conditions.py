@@ -1,71 +1,30 @@
 """Test conditions that a table states in words: in a title, a comment, a sheet's name or a column of remarks."""
 
 import re
-import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from fepost.errors import InputError
-from fepost.fitting.column_names import Column
-from fepost.fitting.columns import celsius, refuse_row
-from fepost.fitting.outcomes import RAN_OUT, count_in
+from fepost.fitting.column_names import Column, is_label
+from fepost.fitting.columns import refuse_row
+from fepost.fitting.outcomes import RAN_OUT
+from fepost.fitting.statements import FLAGS, Statement, stated_in
+from fepost.fitting.unread_words import contradicts, may_matter
 from fepost.formats.text.headings import is_unit
 from fepost.formats.text.layout import Remark, is_number
 from fepost.formats.text.table import Table
 from fepost.solution import Array
 
-_FLAGS = re.IGNORECASE | re.ASCII  # Chinese has no blanks, so its characters must end a word
-_NUMBER = r"(?!-?0 \d\d?(?![\d°]| °))(?P<value>[-+]?(?:\d+(?:[.,]\d+)?|\.\d+))(?![\d/]|[.,]\d)"
-_IS = r"(?:\s*\(?R[σε]?\)?)?\s*(?:[=:]|of|is|was|为)?\s*"
-_DEGREES = r"(?:°|deg(?:rees?|\.)?\s*)"
-# In order: each takes its words away from those that follow.
-_STATEMENTS = [
-    (key, re.compile(pattern, _FLAGS))
-    for key, pattern in (
-        ("", rf"poisson\S* ratio|(?-i:\bR)\s*=?\s*{_NUMBER}\s*(mm|in\b)"),
-        ("", r"(un|not |no )-?notch\w*|\bkt\W*1([.,]0+)?(?![.,\d])"),
-        ("stress_ratio", rf"((stress|load|force)[ _-]?ratio|应力比|载荷比|spannungsverhältnis|\bR_?σ){_IS}{_NUMBER}"),
-        ("strain_ratio", rf"(strain[ _-]?ratio|应变比|\bR_?ε){_IS}{_NUMBER}"),
-        ("ratio", rf"((?-i:\bR)([ _-]?(ratio|value))?(\s*[=:]\s*|\s+|(?=0\.|-1\b))|^(r|ratio)\s*[=: ]\s*){_NUMBER}"),
-        ("ratio", r"(fully|completely)[ -]reversed|对称循环"),
-        ("mean_stress", rf"(mean[ _]stress|平均应力|σ_?m){_IS}{_NUMBER}\s*(MPa|N/mm2|(?<=\b0)(?!\s*\w))"),
-        (
-            "temperature",
-            rf"(\btemp(erature?|\.)?|温度|\bT(?=\s*[=:(]))\s*[(\[/]?\s*({_DEGREES}?(?P<before>[CKF])\b[)\]]?)?{_IS}"
-            rf"{_NUMBER}\s*({_DEGREES}?\s*(?P<unit>[CKF])\b)?",
-        ),
-        ("temperature", rf"(?<![\w.]){_NUMBER}\s*({_DEGREES}\s*|(?=(?-i:C\b)))(?P<unit>[CF])\b"),
-        ("temperature", r"room[ -]temp\w*|室温|常温|(?-i:\bRT\b)"),
-        ("stopped_at", r"(run.?outs?|stopped|suspended|循环基数)[a-z\s:=>()]{0,25}(?P<count>\d([\d.,e+^x×* ]*\d)?)"),
-    )
-]
-_UNSTATED = {"ratio": -1.0, "temperature": 20.0}
-_HEAT_TREATMENT = re.compile(
-    r"\b(aged|age?ing|anneal|temper(ed|ing)|solution|quench|heat.?treat)"
-    r"|时效|固溶|回火|退火|热处理",
-    _FLAGS,
+_STRESS_UNIT = re.compile(r"(\d\s*)?(?<![a-z])([kmg]?pa|[kpt]si|(?:kgf?|kp|dan)/[mc]m\^?2)\b", FLAGS)
+_OF_STRESSES = re.compile(
+    r"(?!.*(yield|ultimate|modulus|strength|强度|模量)).*(stress|\bunits?\b|应力|单位|(σ|\bS)(a|max)? in\b)", FLAGS
 )
-_OF_MEAN = re.compile(
-    r"ratio\b|应[力变]比|mean[ _]stress|平均应力|(?-i:\bR[σε]?)\s*[=:]"
-    r"|min\S* ?/ ?\S*max|pulsating|zero.to|tension.tension|脉动",
-    _FLAGS,
-)
-_OF_SCALE = re.compile(
-    r"thousands|millions|\b(k|kilo|mega)-?cycles|(?<![\d.] )(?<![\d.])[x×] ?10(00|\^)|[千万]周?次"
-    r"|peak.to.peak|(are|as) ranges",
-    _FLAGS,
-)
-_MAY_MATTER = re.compile(
-    r"notch|\bkt\b|torsion|bending|corro|weld|peen|\bhold|dwell|modulus|\bE\s*=|invalid|exclu|ignore|\d\s*K\b"
-    r"|缺口|扭转|弯曲|保载|模量|无效",
-    _FLAGS,
-)
-_STRESS_UNIT = re.compile(r"(\d\s*)?(?<![a-z])([kmg]?pa|[kp]si)\b", _FLAGS)
-_OF_STRESSES = re.compile(r"(?!.*(yield|ultimate|modulus|strength|强度|模量)).*(stress|\bunits?\b|应力|单位)", _FLAGS)
-_STRAIN_UNIT = re.compile(r"(?:strain|应变)[^\d,;]{0,20}?(%|percent|microstrain)(?!/)", _FLAGS)
-_MEAN_COLUMNS = {"ratio", "stress_ratio", "strain_ratio", "mean_stress", "min_stress"}
+_STRAIN_UNIT = re.compile(r"(?:strain|应变)[^\d,;]{0,20}?(%|percent|microstrain)(?!/)", FLAGS)
+_IN_MPA = "stresses are in MPa"
+_RATIOS = ("ratio", "strain_ratio", "stress_ratio")
 
 
 @dataclass
@@ -78,38 +37,23 @@ class Conditions:
     """Units of stress that are merely mentioned."""
     statements: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    assumed: list[str] = field(default_factory=list)
+    """What the table leaves unsaid, and was taken as usual."""
     understood: set[str] = field(default_factory=set)
     """The texts from which a condition or a unit was taken."""
     of_runouts: str = ""
     """A remark that speaks of run-outs without saying which tests they are."""
 
 
-def _plain(text: str) -> str:
-    return unicodedata.normalize("NFKC", text[:1000].replace("º", "°")).replace("−", "-").replace("–", "-")
-
-
-def _value(key: str, match: re.Match[str]) -> float:
-    parts = match.groupdict()
-    if key == "stopped_at":
-        return count if (count := count_in(parts["count"])) >= 1000 else np.nan
-    if "value" not in parts:
-        return _UNSTATED[key]
-    value = float(parts["value"].replace(",", "."))
-    return float(celsius(value, (parts["unit"] or parts.get("before") or "c").lower())) if "unit" in parts else value
-
-
-def _stated_in(text: str) -> tuple[list[tuple[str, float]], str]:
-    """The conditions in a text, and its other words."""
-    found = []
-    treated = _HEAT_TREATMENT.search(text) and not re.search(r"test\w* (temp|at)|试验温度", text, _FLAGS)
-    for key, pattern in _STATEMENTS:
-        if key == "temperature" and treated:
-            continue
-        for match in list(pattern.finditer(text)):
-            if not key or np.isfinite(value := _value(key, match)):
-                found += [(key, value)] if key else []
-                text = text.replace(match[0], " ", 1)
-    return found, text
+class _Reading(NamedTuple):
+    remark: Remark
+    tests: Array | None
+    """Those that it is about."""
+    found: list[Statement]
+    rest: str
+    in_table: bool = False
+    is_name: bool = False
+    """Whether it names a specimen or an alloy, so that its other words say nothing."""
 
 
 def _note_units(conditions: Conditions, remark: Remark, text: str) -> bool:
@@ -119,7 +63,7 @@ def _note_units(conditions: Conditions, remark: Remark, text: str) -> bool:
     strain = {unit.lower() for unit in _STRAIN_UNIT.findall(text)}
     conditions.units["stress"] |= general
     conditions.units["strain"] |= strain
-    conditions.other_units |= {unit.lower() for _, unit in stress} & {"ksi", "psi"}
+    conditions.other_units |= {unit.lower() for _, unit in stress if not unit.lower().endswith("pa")}
     return bool(general or strain)
 
 
@@ -140,43 +84,76 @@ def _store(table: Table, conditions: Conditions, key: str, value: float, tests: 
     values[tests] = value
 
 
-def _remarks(table: Table, others: dict[str, list[str]]) -> Iterator[tuple[Remark, Array | None, bool]]:
-    """Each with the tests that it is about, and whether it stands in the table itself."""
+def _column_readings(texts: list[str], lines: Array, is_name: bool) -> Iterator[_Reading]:
+    labels, codes = np.unique([text[:300] for text in texts], return_inverse=True)
+    read = {code: stated_in(label) for code, label in enumerate(labels.tolist()) if label and not is_number(label)}
+    # A specimen may be called R-1, RT or 120C. Such words are conditions if each test has one, shared with others.
+    values: dict[str, list[float]] = {}
+    for code in codes.tolist() if is_name else ():
+        for key, value in {statement.key: statement.value for statement in read.get(code, ([], ""))[0]}.items():
+            values.setdefault(key, []).append(value)
+    series = {key for key, each in values.items() if len(each) == len(texts) >= 2 * len(set(each))}
+    for code, (found, rest) in read.items():
+        if is_name:
+            found = [each for each in found if each.standing == "sure" or each.key in series]
+        if found or not is_name:
+            remark = Remark(f"line {lines[(codes == code).argmax()]}", (str(labels[code]),))
+            yield _Reading(remark, codes == code, found, rest, True, is_name)
+
+
+def _readings(table: Table, columns: dict[str, Column], others: dict[str, list[str]]) -> Iterator[_Reading]:
     lines = np.array([line for line, _ in table.written(range(len(table))).values()])
     for remark in table.remarks:
-        yield remark, _tests_meant(table, remark, lines), False
+        yield _Reading(remark, _tests_meant(table, remark, lines), *stated_in(remark.text))
     for name, texts in others.items():
-        yield Remark("the header", (name,)), np.ones(len(table), bool), True
-        labels, codes = np.unique([text[:300] for text in texts], return_inverse=True)
-        for code, label in enumerate(labels.tolist()):
-            if label and not is_number(label):
-                yield Remark(f"line {lines[(codes == code).argmax()]}", (label,)), codes == code, True
+        yield _Reading(Remark("the header", (name,)), np.ones(len(table), bool), *stated_in(name), in_table=True)
+        yield from _column_readings(texts, lines, is_label(name))
+    if "material" in columns:
+        yield from _column_readings(table.texts(columns["material"].name), lines, is_name=True)
+
+
+def _refuse_unclear(table: Table, columns: dict[str, Column], reading: _Reading, quoted: str) -> None:
+    remark, found = reading.remark, reading.found
+    is_test = sum(map(is_number, remark.cells)) > 1 and remark.place.startswith("line") and not found
+    if is_test and len(remark.cells) == len(table.names):
+        raise InputError(f"{table.path}, {quoted} holds numbers above the header. Move it under it, or delete it.")
+    unclear = contradicts(reading.rest, columns) and not (found and remark.place == "the header")
+    if unclear or (found and reading.tests is None):
+        raise InputError(
+            f"{table.path}, {quoted} seems to describe the tests, but it is not clear how, or which. Say it in the "
+            "columns, as stress_range (ksi), reversals or stress_ratio do, with whole values; and delete those words."
+        )
 
 
 def read_conditions(table: Table, columns: dict[str, Column], others: dict[str, list[str]]) -> Conditions:
     conditions, passed = Conditions(), []
-    for remark, tests, in_table in _remarks(table, others):
+    readings = list(_readings(table, columns, others))
+    has_own_temperature = "temperature" in columns or any(
+        each.key == "temperature" and each.standing != "ambient" for reading in readings for each in reading.found
+    )
+    for reading in readings:
+        remark, tests, found, rest, in_table, is_name = reading
         quoted = f"{remark.place}: '{remark.text:.80}'"
-        found, rest = _stated_in(_plain(remark.text))
-        found = [(key, value) for key, value in found if not (in_table and key == "stopped_at")]
-        is_test = sum(map(is_number, remark.cells)) > 1 and remark.place.startswith("line") and not found
-        if is_test and len(remark.cells) == len(table.names):
-            raise InputError(f"{table.path}, {quoted} holds numbers above the header. Move it under it, or delete it.")
-        unclear = _OF_SCALE.search(rest) or (_OF_MEAN.search(rest) and not columns.keys() & _MEAN_COLUMNS)
-        if (unclear and not (found and remark.place == "the header")) or (found and tests is None):
-            raise InputError(
-                f"{table.path}, {quoted} seems to describe the tests, but it is not clear how, or which. Put it in "
-                "the columns, such as stress_ratio or temperature, and delete those words."
-            )
-        for key, value in found:
+        unsure = any(each.standing == "unsure" for each in found) and "temperature" not in columns
+        left_out = ("unsure", "ambient") if has_own_temperature else ("unsure",)
+        found = [
+            each for each in found if each.standing not in left_out and not (in_table and each.key == "stopped_at")
+        ]
+        _refuse_unclear(table, columns, reading._replace(found=found), quoted)
+        for key, value, _ in found:
             assert tests is not None
+            if not is_name or not (conditions.values.get(key, np.zeros(0)) == value).any():
+                conditions.statements.append(f"Taken from {quoted}: {key.replace('_', ' ')} {value:g}.")
             _store(table, conditions, key, value, tests, quoted)
-            conditions.statements.append(f"Taken from {quoted}: {key.replace('_', ' ')} {value:g}.")
         gives_unit = _note_units(conditions, remark, rest)
         conditions.understood |= {remark.text} if found or gives_unit else set()
         if not in_table and RAN_OUT.search(rest):
             conditions.of_runouts = quoted
-        if _MAY_MATTER.search(rest) and remark.place != "the header":
+        if unsure:
+            conditions.warnings.append(
+                f"No temperature was taken from {quoted}. If it gives that of the tests, write 'tested at' before it."
+            )
+        elif may_matter(rest, columns) and remark.place != "the header":
             conditions.warnings.append(f"The fit takes no account of {quoted}. Check that it does not matter.")
         elif not (found or gives_unit or in_table or remark.place == "the sheet's name"):
             passed.append(quoted)
@@ -184,14 +161,30 @@ def read_conditions(table: Table, columns: dict[str, Column], others: dict[str, 
     return conditions
 
 
+def _with_dittos(table: Table, key: str, values: Array, needed: Array, conditions: Conditions) -> Array:
+    """People write a condition only where it changes. Where one is repeated, a blank may mean anything."""
+    stated, name = np.flatnonzero(~np.isnan(values)), key.replace("_", " ")
+    blank = np.isnan(values) & needed
+    if not (blank.any() and len(stated)):
+        return values
+    if stated[0] or (np.diff(values[stated]) == 0).any():
+        refuse_row(table, blank, f"the test has no {name}, as others have. Give each test its own, in a column.")
+    conditions.warnings.append(
+        f"{blank.sum()} of the tests state no {name}, and were given that of the row above. Check that this is meant."
+    )
+    return np.where(blank, values[stated[np.searchsorted(stated, np.arange(len(values)), "right") - 1]], values)
+
+
 def with_conditions(table: Table, read: dict[str, Array], conditions: Conditions) -> dict[str, Array]:
-    """The columns, with what is stated in words where they have nothing. The two must agree."""
+    """The columns, with what is stated in words or in the row above where they have nothing. Words must agree."""
     read = dict(read)
     for key, stated in conditions.values.items():
         if key == "stopped_at":
             continue
         if key == "ratio":
-            key = next((ratio for ratio in ("ratio", "strain_ratio", "stress_ratio") if ratio in read), key)
+            key = next((ratio for ratio in _RATIOS if ratio in read), key)
+        elif key in _RATIOS and "ratio" in read:
+            read[key] = read.pop("ratio")
         own = read.get(key, stated)
         refuse_row(
             table,
@@ -200,8 +193,14 @@ def with_conditions(table: Table, read: dict[str, Array], conditions: Conditions
             "Correct one of the two.",
         )
         read[key] = np.where(np.isnan(own), stated, own)
-    if "temperature" in read:
-        refuse_row(table, np.isnan(read["temperature"]), "the test has no temperature, as others have. Add a column.")
+
+    def count_of(*keys: str) -> Array:
+        return sum((np.isfinite(read[key]) for key in keys if key in read), np.zeros(len(table), int))
+
+    stresses = count_of("mean_stress", "max_stress", "min_stress", "stress_amplitude", "stress_range")
+    lacks_mean = (stresses < 2) & (count_of(*_RATIOS) == 0)
+    for key in sorted(read.keys() & {*_RATIOS, "temperature"}):
+        read[key] = _with_dittos(table, key, read[key], lacks_mean | (key == "temperature"), conditions)
     return read
 
 
@@ -224,4 +223,6 @@ def with_units(table: Table, columns: dict[str, Column], conditions: Conditions)
                     f"{table.path}: '{column.name}' has no unit, and the file uses {min(unusual)} elsewhere. "
                     f"Put the unit after each {kind}'s name, as in {column.name} ({min(unusual)})."
                 )
+            elif kind == "stress" and not nearby and _IN_MPA not in conditions.assumed:
+                conditions.assumed.append(_IN_MPA)
     return columns

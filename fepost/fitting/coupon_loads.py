@@ -11,6 +11,7 @@ from fepost.formats.text.table import Table
 from fepost.solution import Array
 
 _AGREEMENT = 0.03  # columns that follow from each other may differ this much by rounding
+_OF_MEANS = ("ratio", "stress_ratio", "strain_ratio", "mean_stress", "max_stress", "min_stress")
 
 
 def _agreed(table: Table, name: str, scale: Array | None, *candidates: Array) -> Array:
@@ -51,6 +52,8 @@ def read_loads(table: Table, columns: dict[str, Column], conditions: Conditions)
     keys = columns.keys() - {*LIVES, *OUTCOMES, "material"}
     read = {key: read_values(table, key, columns[key]) for key in sorted(keys)}
     read = with_conditions(table, read, conditions)
+    if read.keys().isdisjoint(_OF_MEANS):
+        conditions.assumed.append("the tests are fully reversed (R = −1)")
     notched = np.abs(read.get("notch_factor", unknown) - 1) > 0.05
     refuse_row(table, notched, "the specimen is notched, and a material's curves need smooth ones. Delete such rows.")
     for key in read:

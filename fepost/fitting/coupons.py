@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from fepost.errors import InputError, suggest
-from fepost.fitting.column_names import find_columns, is_label
+from fepost.fitting.column_names import find_columns
 from fepost.fitting.columns import refuse_row
 from fepost.fitting.conditions import Conditions, read_conditions, with_units
 from fepost.fitting.coupon_loads import read_loads
 from fepost.fitting.outcomes import read_outcomes, unread_remarks
+from fepost.fitting.statements import stated_in, without_conditions
 from fepost.formats.text.table import Table, read_table
 from fepost.solution import Array
 
@@ -58,6 +59,8 @@ class Coupons:
     statements: tuple[str, ...] = ()
     """What was taken from the file's words, and which were passed over."""
     warnings: tuple[str, ...] = ()
+    assumptions: tuple[str, ...] = ()
+    """What the file leaves unsaid, and was taken as usual."""
 
     def __len__(self) -> int:
         return len(self.cycles)
@@ -152,7 +155,13 @@ def _warnings(table: Table, tests: Coupons, conditions: Conditions) -> tuple[str
             f"{table.path}, {conditions.of_runouts} speaks of run-outs, but no test is marked as one. "
             "Mark them in a column named runout, or delete those words."
         )
-    warnings = conditions.warnings[:10]
+    warnings = conditions.warnings[-10:]
+    named = [each for each in stated_in(table.path.stem)[0] if each.key.endswith("ratio") and each.value != -1]
+    if named and not tests.mean_stress.any():
+        warnings.append(
+            f"The file's name gives a ratio of {named[0].value:g}, but its tests count as fully reversed. "
+            "State the ratio in a column named stress_ratio."
+        )
     longest = tests.cycles.max()
     if longest >= 1e6 and (count := ((tests.cycles == longest) & ~tests.runout).sum()) > 1:
         warnings.append(
@@ -171,11 +180,11 @@ def read_coupons(path: Path, sheet: str | None = None) -> Coupons:
     if not 0 < len(table) <= _MOST_TESTS:
         raise InputError(f"{path} has {len(table)} rows. Give one row for each specimen, {_MOST_TESTS} at most.")
     columns, others = find_columns(table)
-    unused = {name: texts for name, texts in others.items() if not is_label(name)}
-    conditions = read_conditions(table, columns, unused)
+    conditions = read_conditions(table, columns, others)
     cycles, runout = read_outcomes(table, columns, others, conditions.values.get("stopped_at", np.inf))
     names = table.texts(columns["material"].name) if "material" in columns else [""] * len(table)
-    names = [unicodedata.normalize("NFC", name) for name in names]
+    alloys = {name: without_conditions(name) if name in conditions.understood else name for name in set(names)}
+    names = [unicodedata.normalize("NFC", alloys[name]) for name in names]
     if any(names):
         refuse_row(table, np.array([not name for name in names]), "the material is empty. Fill it in.")
     spelling = {name.casefold(): name for name in reversed(names)}
@@ -184,10 +193,11 @@ def read_coupons(path: Path, sheet: str | None = None) -> Coupons:
     tests = Coupons(path, np.arange(len(table)), cycles, runout, **loads, material=material)
     _refuse_summaries(table, tests, [*others.values(), names])
     _check(table, tests)
-    unused = {name: texts for name, texts in unused.items() if {*texts} - {""} - conditions.understood}
+    unused, of_remarks = unread_remarks(table, others, runout, conditions.understood)
     return replace(
         tests,
         unused=tuple(unused),
         statements=tuple(conditions.statements[:20]),
-        warnings=(*_warnings(table, tests, conditions), *unread_remarks(unused, runout)),
+        warnings=(*_warnings(table, tests, conditions), *of_remarks),
+        assumptions=tuple(f"Assumed, as the table does not say: {each}." for each in conditions.assumed),
     )

@@ -11,20 +11,34 @@ from fepost.formats.text.table import Table
 from fepost.solution import Array
 
 LIVES, OUTCOMES = ("cycles", "reversals"), ("runout", "failed", "status")
-_BREAK = r"(fail|br[eo]a?k|fractur|ruptur|crack)\w*"
+_BREAK = r"(?:fail|br[eo]a?k|fractur|ruptur|crack|bruch|gebrochen|versag|ausf[aä]ll|(?:an)?riss|rompu)\w*"
+_NOT = r"(?:\b(?:no[nt]?|never|without|w/o|kein\w*|nicht|ohne|sans|pas)|n['’]t)"
+_CHINESE_BREAK, _CHINESE_NOT = r"(?:断裂?|失效|破坏|开裂|裂纹)", "[未没沒无無不非]"
 RAN_OUT = re.compile(
-    r"r[ua]n.?outs?|censored|suspended|survived|unbroken|unfailed|intact|\bdnf\b"
-    rf"|\b(no|not|without|didn.t)[ _-]?{_BREAK}"
-    r"|^r[./]?o\.?$|^(stopped|discontinued|→|->)$|durchl(ä|ae?)ufer|未(断裂?|失效|破坏)|越出|溢出|^通过$",
+    r"r[ua]n.?outs?|censored|suspended|survived|intact|\bdnf\b"
+    rf"|(?:{_NOT}(?:[ _-](?:yet|been|a|any|de))*|\bun)[ _-]?{_BREAK}"
+    rf"|{_CHINESE_NOT}(?:有|曾|见|发生|出现|发现|疲劳)*{_CHINESE_BREAK}"
+    r"|(?<![\w-])(?-i:R[./]?O)\.?(?![\w-]| ?\d+$)|^r[./]?o\.?$|^(stopped|discontinued)$|(^|(?<=\d) ?)(→|->)$"
+    r"|durchl(ä|ae?)ufer|越出|溢出|^通过$",
     re.IGNORECASE,
 )
-_BROKE = re.compile(rf"\b{_BREAK}|\b(no|not an?) run.?out|\bbruch|断|失效|破坏", re.IGNORECASE)
+_BROKE = re.compile(rf"\b{_BREAK}|\b(no|not an?) run.?out|bruch|(?<!中)断|失效|破坏", re.IGNORECASE)
+# A denial near a word of failure, in a form that RAN_OUT does not know, must not pass for a failure.
+_DENIED = re.compile(
+    rf"{_NOT}\b(?!\.? ?\d)[^,;.]*{_BREAK}|{_CHINESE_NOT}[^,;，；。]*{_CHINESE_BREAK}|yet to {_BREAK}|{_BREAK}.free"
+    rf"|(?:{_BREAK}|{_CHINESE_BREAK})[^,;，；。]*?(?:\b(?:no|none|nein|false)\W*$|[否无]$|未(?:发生|出现)"
+    rf"|{_NOT} (?:yet|observed|found|seen|detected|reached|occur))",
+    re.IGNORECASE,
+)
 _UNCLEAR = re.compile(
     r"invalid|not valid|\bvoid|discard|exclu|ignore|reject|outlier|stopped|halted|interrupt|abort|terminat"
-    r"|discontinu|removed|re-?test|grip|thread|buckl|outside|overload|无效|作废|剔除|中止|停|夹",
+    r"|discontinu|removed|re-?test|grip|thread|buckl|outside|overload|无效|作废|剔除|中[止断]|停|夹",
     re.IGNORECASE,
 )
-_RUNOUT_MARK = re.compile(r"^(>=?|≥|＞)\s*|\s*(\+|→|\(?run.?out\)?|[(（]?未断[)）]?)$", re.IGNORECASE)
+_RUNOUT_MARK = re.compile(
+    r"^(>=?|≥|＞)\s*|\s*(\+|[→↑⇒➔➝⟶]|-+>|\(?(run.?out|r[./]?o\.?)\)?|[(（]?未断[)）]?)$", re.IGNORECASE
+)
+_FOOTNOTE = re.compile(r"[*†‡→↑]|[(（][^\d()（）]+[)）]")
 _YES, _NO = {"1", "yes", "y", "true", "t", "x", "是", "ja"}, {"0", "no", "n", "false", "f", "否", "nein"}
 _LIFE_UNITS = {"cycles": ("cycle", "次", "周", "周次"), "reversals": ("reversal", "次")}
 _AGREEMENT = 0.03
@@ -60,8 +74,9 @@ def _counts(table: Table, key: str, column: Column) -> tuple[Array, Array]:
 def _verdict(text: str) -> float:
     """1 for words that tell of a run-out, 0 for a failure, and NaN for neither or both."""
     negated = re.sub(r"\b(no|not an?) run.?out", "failed", text, flags=re.IGNORECASE)
-    ran_out, broke = bool(RAN_OUT.search(negated)), bool(_BROKE.search(RAN_OUT.sub("", negated)))
-    return float(ran_out) if ran_out != broke else np.nan
+    rest = RAN_OUT.sub("", negated)
+    ran_out, broke = rest != negated, bool(_BROKE.search(rest))
+    return float(ran_out) if ran_out != broke and not _DENIED.search(rest) else np.nan
 
 
 def _marks(table: Table, key: str, column: Column) -> Array:
@@ -81,7 +96,7 @@ def _marks(table: Table, key: str, column: Column) -> Array:
 def _marks_in_remarks(table: Table, remarks: list[str], where: str, is_settled: Array) -> Array:
     """1 where a remark tells of a run-out. One that casts doubt on a test needs a column to settle it."""
     marks = np.array([_verdict(text) for text in remarks])
-    doubtful = [bool(_UNCLEAR.search(text) or RAN_OUT.search(text)) for text in remarks]
+    doubtful = [any(words.search(text) for words in (_UNCLEAR, RAN_OUT, _DENIED)) for text in remarks]
     unclear = np.array(doubtful) & (marks != 1) & ~is_settled
     unclear &= np.array([not re.fullmatch(r"(no|not an?) run.?out", text, re.IGNORECASE) for text in remarks])
     refuse_row(
@@ -93,27 +108,41 @@ def _marks_in_remarks(table: Table, remarks: list[str], where: str, is_settled: 
     return np.where(marks == 1, 1.0, np.nan)
 
 
+def _comments(table: Table) -> list[str]:
+    """For each test, what stands in its row but in no column."""
+    by_line: dict[int | None, list[str]] = {}
+    for remark in table.remarks:
+        by_line.setdefault(remark.line, []).append(remark.text)
+    return ["; ".join(by_line.get(line, ())) for line, _ in table.written(range(len(table))).values()]
+
+
 def _remarks_by_test(table: Table, others: dict[str, list[str]]) -> dict[str, list[str]]:
     remarks = {f"'{name}'": texts for name, texts in others.items()}
     for name in filter(is_label, others):  # a specimen may be called RO
-        remarks[f"'{name}'"] = [text * (len(text) > 4) for text in others[name]]
-    written = table.written(range(len(table))).values()
-    comments = {remark.line: remark.text for remark in table.remarks}
-    return remarks | {"a comment": [comments.get(line, "") for line, _ in written]}
+        remarks[f"'{name}'"] = [text * (text.upper() != "RO") for text in others[name]]
+    return remarks | {"a comment": _comments(table)}
 
 
-def unread_remarks(others: dict[str, list[str]], runout: Array) -> list[str]:
-    """A word beside only some of the tests may set those apart."""
-    warnings = []
-    for name, texts in others.items():
-        marked = [row for row, text in enumerate(texts) if text and not runout[row] and np.isnan(_verdict(text))]
-        if marked and "" in texts and not all(PLAIN_NUMBER.fullmatch(texts[row]) for row in marked):
+def unread_remarks(
+    table: Table, others: dict[str, list[str]], runout: Array, understood: set[str]
+) -> tuple[list[str], list[str]]:
+    """The columns that gave nothing; and warnings, since a word beside only some of the tests may set those apart."""
+    unused, warnings = [], []
+    for name, texts in [*others.items(), ("a comment", _comments(table))]:
+        is_read = {text: text in understood or np.isfinite(_verdict(text)) for text in set(texts) if text}
+        if is_label(name):
+            texts = [text * bool(_FOOTNOTE.search(text)) for text in texts]
+        elif name in others and is_read and not any(is_read.values()):
+            unused.append(name)
+        marked = [row for row, text in enumerate(texts) if text and not (runout[row] or is_read[text])]
+        sets_apart = "" in texts or any(is_read.values())
+        if sets_apart and not all(PLAIN_NUMBER.fullmatch(texts[row]) for row in marked):
             listed = ", ".join(f"test {row + 1} '{texts[row]:.40}'" for row in marked[:5])
             warnings.append(
-                f"Tests count as valid failures whatever '{name}' says of them: {listed}. "
-                "Mark any run-outs in a column named runout."
+                f"Tests count as valid failures whatever {repr(name) if name in others else name} says of them: "
+                f"{listed}. Mark any run-outs in a column named runout."
             )
-    return warnings
+    return unused, warnings
 
 
 def read_outcomes(

@@ -134,3 +134,132 @@ def test_a_condition_that_the_fit_cannot_use_is_warned_of(read):
 def test_what_is_unclear_is_refused(read, text, said):
     with pytest.raises(InputError, match=said):
         read(text)
+
+
+@pytest.mark.parametrize(
+    ("remark", "ran_out"),
+    [
+        *((words, True) for words in ("kein Bruch", "nicht gebrochen", "non-failed", "never failed", "not yet failed")),
+        *((words, True) for words in ("hasn't failed", "没断", "无断裂", "不破坏", "未发生断裂", "RO at end")),
+        *((words, False) for words in ("Bruch", "failed, no defects", "断口无缺陷", "No. 3 failed", "fracture")),
+    ],
+)
+def test_a_denied_failure_is_a_runout(read, remark, ran_out):
+    tests = read(f'stress_amplitude,cycles,Remarks\n500,1000,\n400,9000,"{remark}"\n')
+    assert (tests.runout.tolist(), tests.unused, tests.warnings) == ([False, ran_out], (), ())
+
+
+@pytest.mark.parametrize(
+    "remark", ["no sign of failure", "failure not observed", "fracture: none", "未观察到断裂", "中断"]
+)
+def test_any_other_denial_is_refused(read, remark):
+    with pytest.raises(InputError, match="valid failure"):
+        read(f"stress_amplitude,cycles,Remarks\n500,1000,\n400,9000,{remark}\n")
+
+
+def labelled(column, *cells):
+    return f"{column},stress_amplitude,cycles\n" + "".join(f"{cell},500,1000\n" for cell in cells)
+
+
+def test_marks_on_a_specimens_name(read):
+    assert read(labelled("Specimen", "RO", "RO-2", "S9 (RO)", "9 RO")).runout.tolist() == [False, False, True, True]
+    assert "test 2 'S2*'" in read(labelled("Specimen", "S1", "S2*")).warnings[0]
+
+
+def test_conditions_among_the_names(read):
+    assert read(labelled("Test", "RT", "RT", "650 °C", "650C")).temperature.tolist() == [20, 20, 650, 650]
+    assert read(labelled("Specimen", "S1_R=0.5", "S2 R0.5")).mean_stress.tolist() == [1500, 1500]
+    tests = read(labelled("Material", "IN718 R=0.5", "IN718 (R = -1)"))
+    assert (tests.mean_stress.tolist(), tests.materials()) == ([1500, 0], ["IN718"])
+
+
+@pytest.mark.parametrize(
+    "names", [("R-1", "R-2"), ("R 0", "R 1"), ("RT-1", "LT-1"), ("101C", "102C"), ("440C", "440C")]
+)
+@pytest.mark.parametrize("column", ["Specimen", "Material"])
+def test_names_that_only_look_like_conditions(read, column, names):
+    tests = read(labelled(column, *names))
+    assert np.isnan(tests.temperature).all() and not (tests.mean_stress.any() or tests.warnings or tests.statements)
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        *("Sa is a range", "Stresses are given as ranges", "Sa = maximum stress", "Life in reversals", "N = 2Nf"),
+        *("N in 1000 cycles", "Cycles ×10³", "Life (10^3 cycles)", "N/1000", "Sm=400", "R = 50", "应力为范围"),
+    ],
+)
+def test_words_that_change_a_columns_meaning_are_refused(read, title):
+    with pytest.raises(InputError, match="not clear how"):
+        read(f"{title}\n{TABLE}")
+
+
+@pytest.mark.parametrize(
+    "title", ["A = 0.82", "r = 0.98", "Stresses in hbar", "N is the count of blocks", "Waspaloy 650C"]
+)
+def test_words_that_are_not_understood_are_warned_of(read, title):
+    assert title in read(f"{title}\n{TABLE}").warnings[0]
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        *("AISI 440C", "440C stainless", "Rockwell 44 C", "R 2023-114", "R 50", "Report R-12", "R² = 0.9"),
+        *("Sa is the amplitude", "Sa is half the range", "Life in cycles", "Stress range 400-500 MPa", "f = 20 Hz"),
+        *("Stress-life tests in air", "Yield stress = 900 MPa at 20 °C", "d = 6 mm; Rm = 1200 MPa", "Lot 120C"),
+    ],
+)
+def test_harmless_titles_change_nothing(read, title):
+    tests = read(f"{title}\n{TABLE}")
+    assert np.isnan(tests.temperature).all() and not (tests.mean_stress.any() or tests.warnings)
+
+
+def test_other_ways_to_state_a_condition(read):
+    for title in ("r=0.5", "Rs=0.5", "R_s = 0.5"):
+        assert read(f"{title}\n{TABLE}").mean_stress.tolist() == [1500, 1200]
+    assert read("Sm = 400 MPa\n" + TABLE).mean_stress.tolist() == [400, 400]
+    assert read("Stress in kgf/mm²\n" + TABLE).stress_amplitude[0] == pytest.approx(500 * 9.80665)
+    assert read("Run-out at 10⁷\n" + TABLE).runout.tolist() == [False, True]
+    assert not read("Life in reversals\nstress_amplitude,reversals\n500,1000\n").warnings
+
+
+@pytest.mark.parametrize(
+    ("title", "temperature"),
+    [
+        ("Lab temperature 23 °C; specimen at 1202 F", 650),
+        ("Ambient 23 °C\nSpecimen temperature 1202 F", 650),
+        ("Aged at 720 °C and tested at 650 °C", 650),
+        ("In lab air at 650 °C", 650),
+        ("IN718_650C", 650),
+        ("Room temperature 23 °C", 23),
+    ],
+)
+def test_the_specimens_temperature_among_others(read, title, temperature):
+    assert read(f"{title}\n{TABLE}").temperature.tolist() == [temperature] * 2
+
+
+def test_what_was_assumed_is_said(read):
+    assert [text.split(": ")[1] for text in read(TABLE).assumptions] == [
+        "stresses are in MPa.",
+        "the tests are fully reversed (R = −1).",
+    ]
+    assert not read("R = -1\nstress_amplitude (MPa),cycles\n500,1000\n").assumptions
+
+
+def test_a_blank_ratio_is_that_above_where_the_table_is_written_so(read):
+    tests = read(labelled("R", 0.5, "", -1, ""))
+    assert tests.mean_stress.tolist() == [1500, 1500, 0, 0]
+    assert "row above" in tests.warnings[0]
+    assert read(labelled("R", 0.5, "〃", "ditto")).mean_stress.tolist() == [1500] * 3
+    for cells in (("", 0.5), (0.5, 0.5, "")):
+        with pytest.raises(InputError, match="has no ratio, as others have"):
+            read(labelled("R", *cells))
+    assert not read("R,max_stress,min_stress,cycles\n0.5,800,400,1000\n,800,0,500\n").warnings
+
+
+@pytest.mark.parametrize(
+    "name", ["No. of cycles", "Number of cycles to failure Nf", "Fatigue life (cycles)", "#cycles"]
+)
+def test_names_for_the_life(read, name):
+    assert read(f"stress_amplitude,{name}\n500,1000\n").cycles == [1000]
+    assert read("stress_amplitude,No. of reversals to failure\n500,1000\n").cycles == [500]

@@ -9,8 +9,10 @@ from openpyxl.styles import Font
 
 import fepost
 from fepost import InputError
+from fepost.fitting.coupons import read_coupons
 from fepost.formats.text.table import read_table
 from fepost.preparation.recordings.channels import read_recording
+from support.jobs import command
 
 ROWS = [("time", "rpm"), (0, 0), (1, 18.125), (2, 1 / 3)]
 NODES = [("node", "sxx", "syy", "szz", "sxy", "syz", "sxz"), (7, 100, 0, 0, 0, 0, 20)]
@@ -114,3 +116,51 @@ def test_a_nodal_table_with_its_unit_in_the_title(save):
     solution = fepost.read(save(other=ROWS, stress=[("All stresses in ksi",), *NODES]), sheet="stress")
     assert solution.node_id.tolist() == [7]
     assert solution.stress[0, 0] == pytest.approx([689.476, 0, 0, 0, 0, 137.895], rel=1e-5)
+
+
+TESTS = [("stress_amplitude", "cycles"), (500, 1000), (450, 9000), (400, 1e7)]
+
+
+def formatted(cells, number_format):
+    def change(sheet):
+        for (cell,) in sheet[cells]:
+            cell.number_format = number_format
+
+    return change
+
+
+def test_a_unit_in_the_format_of_a_whole_column(save):
+    table = read_table(save(formatted("B2:B4", '#,##0" rpm"'), data=ROWS))
+    assert (table.numbers("rpm").tolist(), table.unit("rpm")) == ([0, 18.125, 1 / 3], "rpm")
+    assert read_coupons(save(formatted("A2:A4", '0" ksi"'), data=TESTS)).stress_amplitude[0] == pytest.approx(3447.38)
+    with pytest.raises(InputError, match="is in MPa, but its cells show ksi"):
+        read_coupons(save(formatted("A2:A4", '0" ksi"'), data=[("Sa (MPa)", "N"), *TESTS[1:]]))
+    with pytest.raises(InputError, match="shown in thousands"):
+        read_table(save(formatted("B2:B4", '0.0," krpm"'), data=ROWS)).numbers("rpm")
+
+
+@pytest.mark.parametrize(("shown", "ran_out"), [('0" →"', True), ("0\\↑", True), ("#,##0_);\\(0\\)", False)])
+def test_an_arrow_in_a_format_marks_a_runout(save, shown, ran_out):
+    assert read_coupons(save(formatted("B4:B4", shown), data=TESTS)).runout.tolist() == [False, False, ran_out]
+
+
+def test_a_ratio_in_the_sheets_name_or_the_page_header(save):
+    def header(sheet):
+        sheet.oddHeader.center.text = "R = 0.5, page &P"
+
+    for path in (lambda: save(**{"IN718_R=0.5": TESTS}), lambda: save(header, data=TESTS)):
+        assert read_coupons(path()).mean_stress.tolist() == [1500, 1350, 1200]
+
+
+def test_notes_beside_a_table(save):
+    rows = [TESTS[0], (*TESTS[1], None, "R =", 0.5), (*TESTS[2], None, "by A"), (*TESTS[3], None, "run-out")]
+    tests = read_coupons(save(data=[*rows, (None, None, None, "checked")]))
+    assert (tests.mean_stress.tolist(), tests.runout.tolist()) == ([1500, 1350, 1200], [False, False, True])
+    with pytest.raises(InputError, match="line 3: 1 stands beside the table"):
+        read_table(save(data=[*TESTS[:2], (*TESTS[2], 1), TESTS[3], TESTS[3]]))
+
+
+def test_validate_takes_a_sheet(save, tmp_path, capsys):
+    path = save(one=ROWS, two=[("runout", *TESTS[0]), ("yes", 400, 1e7)])
+    assert command("validate", path, "--material", "TC4", "--sheet", "two", "--out", tmp_path / "out") == 2
+    assert "only run-outs" in capsys.readouterr().err
