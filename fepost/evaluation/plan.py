@@ -62,6 +62,10 @@ class Block:
     vibration: Vibration | None = None
 
 
+def _option_names(model: LifeModel | None) -> set[str]:
+    return set(type(model.options).model_fields) if model else set()
+
+
 @dataclass(frozen=True)
 class Plan:
     blocks: list[Block]
@@ -87,11 +91,21 @@ class Plan:
         blocks = [replace(b, vibration=b.vibration and replace(b.vibration, runout=endless)) for b in self.blocks]
         return replace(self, blocks=blocks, runout=endless)
 
+    def with_own_models(self) -> "Plan":
+        """With each vibration judged by the job's models, where it has counted cycles."""
+        blocks = [
+            replace(b, vibration=replace(v, model=None))
+            if (v := b.vibration) and "plane" in _option_names(v.model)
+            else b
+            for b in self.blocks
+        ]
+        return replace(self, blocks=blocks)
+
     def with_options(self, **options: Any) -> "Plan":
         """With these options changed in each model that has them."""
 
         def changed(model: LifeModel) -> LifeModel:
-            own = {key: value for key, value in options.items() if key in type(model.options).model_fields}
+            own = {key: value for key, value in options.items() if key in _option_names(model)}
             model = copy.copy(model)
             model.options = model.options.model_copy(update=own)
             return model

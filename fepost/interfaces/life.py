@@ -36,6 +36,8 @@ class LifeModel(Plugin, ABC):
     """True if the model chooses between failure by shear and by tension."""
     tilts: ClassVar[bool] = True
     """False if its equation holds only on a cycle's own plane, so that by default no search tilts away from there."""
+    outlasts_curve: ClassVar[bool] = False
+    """True if it gives a plain bar over twice the life of the material's curve, so that a run compares it with SWT."""
 
     class Options(schema.Options):
         plane: Literal["auto", "max-range", "max-damage"] = Field(

@@ -6,8 +6,29 @@ import numpy as np
 
 from fepost.common.status import Status
 from fepost.common.wording import number
-from fepost.premises.evidence import Evidence, unchecked
+from fepost.premises.evidence import MUCH, Evidence, unchecked
 from fepost.solution import Note
+
+_SHORTER = 1.8  # below yield the estimate is rough, and some relief is real
+_SOFTENS = 0.6  # of the yield strength: under this a section's plastic strain is a few per cent of its elastic
+
+
+def _nearly_yields(evidence: Evidence) -> Iterator[Note]:
+    """At the 0.2 % yield strength, plastic strain is already half the elastic."""
+    for section in (each for each in evidence.sections or () if each.stress > _SOFTENS * each.yield_strength):
+        if found := section.plan_for(evidence.plan, evidence.groups):
+            nodes = np.array([section.node])
+            life = evidence.lives(nodes, found[0], groups=[found[1]])
+            if life[0] * _SHORTER < evidence.shortest or (
+                evidence.turns_verdict(life[0]) and life[0] * MUCH < evidence.life[section.node]
+            ):
+                message = (
+                    f"The whole section at {evidence.node(section.node)} begins to yield, with "
+                    f"{number(section.stress)} MPa across it, so the notch rule relieves too much. Allowing for that, "
+                    "{lasts}. Solve it elastic-plastically, and use plasticity = 'solver'."
+                )
+                yield from evidence.doubt("section_yields", nodes, life, message)
+                return
 
 
 def check(evidence: Evidence) -> Iterator[Note]:
@@ -37,3 +58,5 @@ def check(evidence: Evidence) -> Iterator[Note]:
             "rule's relief is false. Solve it elastic-plastically, and use plasticity = 'solver'."
         )
         yield Note(message, code="section_yields", doubt=True)
+    else:
+        yield from _nearly_yields(evidence)

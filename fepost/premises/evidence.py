@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from fepost import registry
 from fepost.common.field_names import Fields, field_name
 from fepost.common.resources import Resources
 from fepost.common.status import Status
@@ -22,6 +24,7 @@ from fepost.solution import Array, Note, Solution
 MUCH = 1.3  # a life shorter than the part's by this factor raises a doubt
 NEAR = 3.0  # a node with at most so many times the part's life is close to governing it
 
+_SURELY = 0.99
 _MOST_NODES = 300
 _MOST_INSTANTS = 300_000  # over all the nodes that are looked at again, by each measure
 
@@ -43,6 +46,8 @@ class Evidence:
     passed_over: list[Group] = field(default_factory=list)
     sections: list[NetSection] | None = None
     resources: Resources = field(default_factory=Resources)
+    of_service: bool = False
+    """Whether the plan's blocks are those of the service flown, so that a life is in whole services"""
 
     def of(self, quantity: str, model: str) -> Array:
         return self.fields[field_name(quantity, model)]
@@ -55,6 +60,21 @@ class Evidence:
     @cached_property
     def shortest(self) -> float:
         return float(np.fmin.reduce(self.life, initial=np.inf))
+
+    @cached_property
+    def limit(self) -> float:
+        """A life under this would leave much less of the part's, or would turn the verdict."""
+        if self.of_service:
+            return 1 / (1 - (1 - 1 / self.shortest) / MUCH) if self.shortest > 1 else 0.0
+        required, flown = self.plan.required_passes, self.plan.flown_passes or 0.0
+        limit = flown + (self.shortest - flown) / MUCH if self.shortest > flown else self.shortest / MUCH
+        return max(limit, min(required, _SURELY * self.shortest)) if self.meets(self.shortest) and required else limit
+
+    def meets(self, life: float) -> bool:
+        return self.plan.required_passes is not None and life >= self.plan.required_passes
+
+    def turns_verdict(self, life: float) -> bool:
+        return self.meets(self.shortest) and not self.meets(life)
 
     def least(self, values: Array, among: Array | None = None, most: int = _MOST_NODES) -> Array:
         """As many evaluated nodes as are quick to look at again: those of the least finite `values`, least first."""
@@ -99,15 +119,27 @@ class Evidence:
             lives[rows] = np.fmin.reduce([lives[rows], *(chunk.assess(model).life for model in plan.models)])
         return lives
 
+    def lives_by(self, name: str, group: Group, nodes: Array, **options: Any) -> Array | None:
+        """By another model, for vibration cycles too; None if the material can't serve it."""
+        model, material = registry.load("life", name)(**options), group.material
+        plan = replace(self.plan.with_own_models(), models={name: model})
+        needs = plan.needs(model, material)
+        unknown_heat = material.temperature is None and self.loads.temperature is None
+        if not material.has(*needs) or (unknown_heat and material.varies_with_temperature(needs)):
+            return None
+        return self.lives(nodes, plan, groups=[group])
+
     def shortened(self, nodes: Array, lives: Array) -> Array:
         """The places in `nodes` at which these lives would make the part's much shorter, the worst first."""
-        rows = np.flatnonzero(lives * MUCH < self.shortest)
+        rows = np.flatnonzero(lives < self.limit)
         return rows[np.argsort(lives[rows], kind="stable")]
 
     def node(self, index: int) -> str:
         return f"node {self.solution.node_id[index]}"
 
     def duration(self, passes: float) -> str:
+        if self.of_service:
+            return f"{number(passes)} times that service"
         return f"{number(passes)} passes" if self.plan.hours is None else f"{number(passes * self.plan.hours)} h"
 
     def doubt(self, code: str, nodes: Array, lives: Array, message: str) -> Iterator[Note]:

@@ -1,5 +1,7 @@
 """Checking every premise of a run."""
 
+from dataclasses import replace
+
 from fepost.premises import (
     agreement,
     block_order,
@@ -11,11 +13,14 @@ from fepost.premises import (
     measured_mean,
     modulus,
     one_temperature,
+    plain_bar,
     planes,
     rest,
     runout,
     scaled_heat,
     scaled_loads,
+    service,
+    shear,
     solved_states,
     solved_temperature,
     stated_temperature,
@@ -47,6 +52,8 @@ PREMISES = (
     thick_wall,
     mean_stress,
     measured_mean,
+    shear,
+    plain_bar,
     agreement,
     scaled_loads,
     flags,
@@ -54,5 +61,17 @@ PREMISES = (
 )
 
 
+# Those of a duty, which the service flown must keep as well. The others cover it as they are.
+_OF_SERVICE = (stated_temperature, scaled_heat, rest, runout, surface, planes, thick_wall, mean_stress, shear)
+# These give no other life, so they matter only where the service has used this share of it.
+_OF_LONG_SERVICE, _LONG = (one_temperature, in_phase), 0.03
+
+
 def examine(evidence: Evidence) -> list[Note]:
-    return [note for premise in PREMISES for note in premise.check(evidence)]
+    notes = [note for premise in PREMISES for note in premise.check(evidence)]
+    if flown := service.as_duty(evidence):
+        known = {note.code for note in notes if note.doubt}
+        for premise in _OF_SERVICE + _OF_LONG_SERVICE * (flown.shortest * _LONG < 1):
+            found = (note for note in premise.check(flown) if note.doubt and note.code not in known)
+            notes += [replace(note, message=f"In the service flown: {note.message}") for note in found]
+    return notes

@@ -41,8 +41,9 @@ def check(evidence: Evidence) -> Iterator[Note]:
         least, most = found[-1]
         if 0 < (ratio := least if least > _APART else most if most < 1 / _APART else 0.0) < 30:
             effect = "small and the lives too long" if ratio > 1 else "large and the lives too short"
+            apart = f"{abs(ratio - 1):.0%} {'above' if ratio > 1 else 'below'}" if ratio > 0.5 else f"{ratio:.2g} times"
             message = (
-                f"The modulus in {evidence.source} is {abs(ratio - 1):.0%} {'above' if ratio > 1 else 'below'} that of "
+                f"The modulus in {evidence.source} is {apart} that of "
                 f"{group.material.name}, so its strains are too {effect}. Solve with the material's modulus at this "
                 "temperature, or correct the material."
             )

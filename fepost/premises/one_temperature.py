@@ -39,16 +39,23 @@ def check(evidence: Evidence) -> Iterator[Note]:
         yield unchecked("That the part yields and unloads at one temperature: the results hold no temperatures.")
         return
     nodes = evidence.suspects(evidence.life <= _TOO_LONG * evidence.shortest)
-    order, found = tuple(b for b, block in enumerate(plan.blocks) if block.count), np.zeros(len(nodes), bool)
+    order = tuple(b for b, block in enumerate(plan.blocks) if block.count)
+    found, if_cold = np.zeros((2, len(nodes)), bool)
     for rows, chunk in evidence.chunks(nodes):
         linear, local = chunk.loading.solved_in_a_row(order).stress, chunk.loading.in_a_row(order, False).stress
         heat, sizes, each = _temperatures(evidence, nodes[rows], order), von_mises(linear), np.arange(len(rows))
         greatest, least = extreme_principal(linear)
         squeezed = least.argmin(axis=1)
         cool = heat < heat[each, squeezed][:, None] - _COOLER
-        left = np.where(cool, extreme_principal(local - linear)[0], 0.0).max(axis=1)
+        left = extreme_principal(local - linear)[0] > _TENSION * sizes.max(axis=1, keepdims=True)
         compressed = -least[each, squeezed] > np.maximum(greatest[each, squeezed], 0.8 * greatest.max(axis=1))
-        found[rows] = compressed & (left > _TENSION * sizes.max(axis=1))
+        found[rows] = compressed & (left & cool).any(axis=1)
+        if_cold[rows] = compressed & (left & (sizes == 0)).any(axis=1) & (heat[each, squeezed] > _AMBIENT + _COOLER)
+    if if_cold.any() and not found.any():
+        yield unchecked(
+            f"That the part stays hot when unloaded, as in a test rig. If it cools, "
+            f"{evidence.node(nodes[if_cold][0])}, which yields in compression, may last several times less."
+        )
     if found.any():
         worst = nodes[found][evidence.life[nodes[found]].argmin()]
         message = (

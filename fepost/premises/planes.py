@@ -22,7 +22,7 @@ def _stated(evidence: Evidence, name: str) -> Iterator[Note]:
     flagged = evidence.flagged(Status.OTHER_PLANE_WORSE, name)
     nodes = np.union1d(*(evidence.suspects(among, most=_MOST_TRIED) for among in (None, flagged)))
     lives = evidence.lives(nodes, plan.with_options(plane="auto"))
-    worse = lives * MUCH_WORSE < own[nodes]
+    worse = (lives * MUCH_WORSE < own[nodes]) | np.array([evidence.turns_verdict(life) for life in lives], bool)
     evidence.of("status", name)[nodes[worse]] |= int(Status.OTHER_PLANE_WORSE)
     nodes, lives = nodes[worse], lives[worse]
     if len(nodes) and lives.min() < NEAR * evidence.shortest:

@@ -8,35 +8,34 @@ from fepost.evaluation.node_fields import DROPPED
 from fepost.premises.evidence import MUCH, Evidence
 from fepost.solution import Note
 
-_ENDLESS_HOURS, _ENDLESS_PASSES, _ENDLESS_MARGIN = 1e6, 1e5, 100.0
+_ENDLESS_HOURS, _ENDLESS_PASSES = 1e6, 1e5
 
 
 def _horizon(evidence: Evidence) -> float:
-    """The part's life; or, where nothing takes damage, a life so long that no one would mind it."""
+    """Under which a life is worth a doubt. Where nothing takes damage: the required one, or one that no one minds."""
     plan = evidence.plan
-    if evidence.shortest < np.inf:
-        return evidence.shortest
-    if plan.required_passes:
-        return _ENDLESS_MARGIN * plan.required_passes
-    return _ENDLESS_HOURS / plan.hours if plan.hours else _ENDLESS_PASSES
+    if evidence.limit < np.inf:
+        return evidence.limit
+    return plan.required_passes or (_ENDLESS_HOURS / plan.hours if plan.hours else _ENDLESS_PASSES) / MUCH
 
 
 def check(evidence: Evidence) -> Iterator[Note]:
     plan = evidence.plan
     with np.errstate(divide="ignore", over="ignore"):
         least = np.fmin.reduce([1 / (1 / evidence.of("life", m) + evidence.of(DROPPED, m)) for m in plan.models])
-    nodes = evidence.least(least, least * MUCH < _horizon(evidence))
+    nodes = evidence.least(least, least < _horizon(evidence))
     if plan.runout.stated and np.isfinite(evidence.life[nodes]).any():
         cure = "Large cycles erase a fatigue limit: remove runout from the job, or set it to inf."
     else:
         cure = "Set runout = inf to count them, or accept this if tests show a fatigue limit above them."
     message = f"Cycles beyond the run-out are left out, but there are so many that with them {{lasts}}. {cure}"
     lives = evidence.lives(nodes, plan.without_runout())
-    lives[lives * MUCH >= _horizon(evidence)] = np.inf
+    lives[lives >= _horizon(evidence)] = np.inf
     yield from evidence.doubt("runout_hides_damage", nodes, lives, message)
     for model in plan.models:
         life = evidence.of("life", model)
         if np.isposinf(life).any() and not np.isfinite(life).any():
-            yield Note(
-                f"{model}: no cycle does damage within the run-out of {plan.runout.cycles:g} cycles.", warning=False
-            )
+            message = f"{model}: no cycle does damage within the run-out of {plan.runout.cycles:g} cycles."
+            if (most := np.fmax.reduce(evidence.of(DROPPED, model))) > 0:
+                message += f" With no run-out the life would be at least {evidence.duration(1 / most)}."
+            yield Note(message, warning=False)

@@ -8,10 +8,10 @@ import numpy as np
 
 from fepost.evaluation.plan import Plan
 from fepost.evaluation.safety import safety_factor
-from fepost.premises.evidence import Evidence, unchecked
+from fepost.premises.evidence import Evidence
 from fepost.solution import Note
 
-_LOWER = 0.97
+_LOWER, _MUCH_LOWER, _NEAR_YIELD = 0.97, 0.95, 0.8
 
 
 def _steady_states(plan: Plan, count: int) -> tuple[int, ...]:
@@ -24,19 +24,28 @@ def _steady_states(plan: Plan, count: int) -> tuple[int, ...]:
     return tuple(np.flatnonzero((low == high) & (low != 0)).tolist())
 
 
+def _past_yield(evidence: Evidence, least: float) -> Iterator[Note]:
+    """A section that is elastic under the job's loads may not be under the factor."""
+    factors = {}
+    for section in evidence.sections or ():
+        found = section.plan_for(evidence.plan, evidence.groups)
+        if found and least * section.stress > _NEAR_YIELD * section.yield_strength > _NEAR_YIELD * section.stress:
+            (plan, group), nodes = found, np.array([section.node])
+            loads = evidence.loads.part(nodes).read()
+            lives = {m: evidence.lives(nodes, plan.of_model(m), groups=[group]) for m in plan.models}
+            factors[section.node] = min(safety_factor(plan, loads, group.material, m, lives[m])[0] for m in lives)
+    if factors and (lowest := min(factors.values())) < _MUCH_LOWER * least:
+        node = evidence.node(min(factors, key=lambda node: factors[node]))
+        message = f"about {lowest:.3g} as the whole section at {node} yields, which the notch rule does not allow for"
+        yield Note(f"The safety factor is {message}.", warning=False, code="safety_factor_limit")
+
+
 def check(evidence: Evidence) -> Iterator[Note]:
     plan, loads = evidence.plan, evidence.loads
     if plan.required_passes is None or plan.solved_plastically:
         return
     least = min(float(np.fmin.reduce(evidence.of("safety_factor", m), initial=np.inf)) for m in plan.models)
-    for section in evidence.sections or () if plan.plasticity.corrects else ():
-        if 1 < (reach := section.yield_strength / max(section.stress, 1e-300)) < least:
-            yield unchecked(
-                f"The safety factor beyond {reach:.3g}: at that load the whole section at "
-                f"{evidence.node(section.node)} "
-                "yields, and the notch rule no longer holds."
-            )
-            break
+    yield from _past_yield(evidence, least)
     if not (steady := tuple(s for s in _steady_states(plan, len(loads.states)) if s not in plan.fixed_states)):
         return
     fixed, lowest, nodes = replace(plan, fixed_states=plan.fixed_states + steady), np.inf, evidence.suspects()

@@ -4,14 +4,25 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fepost.evaluation.loads import read_field
 from fepost.evaluation.plan import Plan
+from fepost.mechanics.tensor_arrays import extreme_principal, von_mises
 from fepost.premises.evidence import Evidence, unchecked
 from fepost.solution import Note
+
+_CAPPED = 0.8
 
 
 def _superposes(plan: Plan) -> bool:
     weights = [block.loop.weights for block in plan.all_blocks]
     return any(((w != 0) & (w != 1)).any() or ((w != 0).sum(axis=1) > 1).any() for w in weights)
+
+
+def _yields_in_compression(evidence: Evidence) -> bool:
+    """Yielding caps the stress, so every node that yields is near the greatest."""
+    stress = read_field(evidence.loads.stress, evidence.loads.states, evidence.suspects())
+    size, (greatest, least) = np.nan_to_num(von_mises(stress)), extreme_principal(stress)
+    return bool(((size > _CAPPED * size.max(initial=0.0)) & (-least > greatest)).any())
 
 
 def _plastic(evidence: Evidence) -> Iterator[Note]:
@@ -25,11 +36,12 @@ def _plastic(evidence: Evidence) -> Iterator[Note]:
         message = "Elastic-plastic states are scaled or added, which holds only for linear ones. Solve each state."
         yield Note(message, code="plastic_states_scaled", doubt=True)
     elif any("0" in block.loop.labels for block in plan.all_blocks):
-        message = (
-            "State 0 has neither stress nor strain, but a part that yielded keeps both when unloaded. "
-            "Solve the unloading and use that state."
+        message = "State 0 has neither stress nor strain, but a part that yielded keeps both when unloaded."
+        squeezed = _yields_in_compression(evidence)
+        harm = "Compression leaves a tension there, so the life may be many times too long. " * squeezed
+        yield Note(
+            f"{message} {harm}Solve the unloading and use that state.", code="unloading_not_solved", doubt=squeezed
         )
-        yield Note(message, code="unloading_not_solved")
 
 
 def check(evidence: Evidence) -> Iterator[Note]:

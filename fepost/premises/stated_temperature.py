@@ -8,19 +8,35 @@ import numpy as np
 from fepost.common.units import TO_CELSIUS
 from fepost.common.wording import number
 from fepost.evaluation.loads import hottest
+from fepost.material.files import LIBRARY
 from fepost.premises.evidence import Evidence
 from fepost.preparation.materials import all_needs
 from fepost.solution import Note
 
-_SLACK = 20.0  # °C
+_SLACK, _WARM = 20.0, 100.0  # °C
 
 
 def _could_be_another_unit(field: float, stated: float) -> bool:
     return any(abs(scale * field + offset - stated) < _SLACK for scale, offset in TO_CELSIUS.values())
 
 
+def _tested_cold(evidence: Evidence) -> Iterator[Note]:
+    """A user's constants with no temperature are for their own part. Built-in ones are for room temperature."""
+    field, near = evidence.solution.temperature, evidence.suspects()
+    for group in evidence.groups:
+        material, heat = group.material, group.material.temperature
+        if material.temperatures or material.path is None or material.path.parent != LIBRARY:
+            continue
+        if heat is None and field is not None and len(nodes := np.intersect1d(near, group.nodes)):
+            heat = float(np.fmax.reduce(hottest(field, evidence.loads.states, nodes)))
+        if heat is not None and heat > _WARM:
+            message = f"{material.name} has data at room temperature only, and the part is at {number(heat)} °C."
+            yield Note(f"{message} Give constants for that temperature.", code="temperature_outside", doubt=True)
+
+
 def check(evidence: Evidence) -> Iterator[Note]:
     solution, loads = evidence.solution, evidence.loads
+    yield from _tested_cold(evidence)
     for group in evidence.groups if solution.temperature is not None else ():
         if (stated := group.material.temperature) is None:
             continue

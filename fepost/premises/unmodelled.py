@@ -22,6 +22,10 @@ def check(evidence: Evidence) -> Iterator[Note]:
         yield unchecked("That the surface is as smooth as the test specimens', with no fretting or corrosion.")
     if plan.plasticity.corrects or plan.fixed_states:
         yield unchecked("That residual stress lasts: no mean stress relaxes, and no strain ratchets.")
+    if plan.plasticity.name == "glinka":
+        yield unchecked(
+            "That Glinka's rule gives enough strain. It is the lower bound, and Neuber's may halve the life."
+        )
     if plan.solved_plastically:
         yield unchecked("That the solver ran enough cycles for the loops to settle.")
     if plan.accumulation.linear and len(plan.all_blocks) > 1:

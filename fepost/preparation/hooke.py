@@ -37,7 +37,7 @@ class Sample:
 def samples_of(solution: Solution, loads: Loads, group: Group) -> list[Sample]:
     """At nodes spread over the group and at its most stressed, in a few of the states.
 
-    Then the changes between states of equal temperature, if there are any. Earlier yielding leaves no trace in those.
+    Then the changes between those states, if there are any. Earlier yielding leaves no trace in them.
     """
     states = loads.states[np.unique(np.linspace(0, len(loads.states) - 1, _SAMPLED_STATES).round().astype(int))]
     pieces = np.array_split(group.nodes, len(group.nodes) // 2**15 + 1)
@@ -50,9 +50,12 @@ def samples_of(solution: Solution, loads: Loads, group: Group) -> list[Sample]:
     )
     known = np.isfinite(stress.sum(axis=2) + strain.sum(axis=2) + heat)
     samples = [Sample(stress[known], strain[known], Constants(group.material, heat[known]))]
+    alike = known[1:] & known[:-1]
+    # The earlier stress, as that which gives its strain at the later temperature.
+    before, after = (Constants(group.material, at[alike]).shear_modulus for at in (heat[:-1], heat[1:]))
     with np.errstate(invalid="ignore"):
-        alike = known[1:] & known[:-1] & (np.abs(np.diff(heat, axis=0)) < 10)
-        changes = np.diff(stress, axis=0)[alike], np.diff(strain, axis=0)[alike]
+        earlier = stress[:-1][alike] * np.reshape(after / before, (-1, 1))
+        changes = stress[1:][alike] - earlier, np.diff(strain, axis=0)[alike]
     if changes[0].any():
         samples.append(Sample(*changes, Constants(group.material, heat[1:][alike])))
     return samples

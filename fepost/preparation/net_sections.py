@@ -7,6 +7,7 @@ import numpy as np
 from fepost.evaluation.loading import known_constant
 from fepost.evaluation.loads import Loads, build_histories
 from fepost.evaluation.plan import Plan
+from fepost.evaluation.yielding_section import with_yielding_section
 from fepost.material import Material
 from fepost.mechanics.tensor_arrays import floats, principal_axes, von_mises
 from fepost.preparation.cutting import section_through
@@ -27,6 +28,14 @@ class NetSection:
     """The root mean square of the von Mises stress over it, at its most loaded instant"""
     yield_strength: float
     """`inf` where the material has none"""
+    peak: float = np.nan
+    """The von Mises stress at the node"""
+
+    def plan_for(self, plan: Plan, groups: list[Group]) -> tuple[Plan, Group] | None:
+        """What gives its node the life that it has if the load, and not the strain, is imposed on the section."""
+        group = next((group for group in groups if self.node in group.nodes), None)
+        yielding = group and with_yielding_section(plan, self.stress / self.peak, group.material)
+        return (yielding, group) if yielding and group else None
 
 
 def _least_yield(material: Material) -> float:
@@ -77,7 +86,8 @@ def net_sections(
         stress, can_burst = np.full(mesh.node_count, np.nan), group.material.has("ultimate_strength")
         stress[group.nodes] = peak[group.nodes]
         # A safety factor or a sample may take a section that is far from yield to its strength.
-        least = min(0.7 * _least_yield(group.material), 0.5 * np.nanmax(stress, initial=0.0) if can_burst else np.inf)
+        scaled = can_burst or plan.plasticity.corrects
+        least = min(0.7 * _least_yield(group.material), 0.5 * np.nanmax(stress, initial=0.0) if scaled else np.inf)
         with np.errstate(divide="ignore", invalid="ignore"):
             spots = near.minima(np.where(stress > least, stress**-4, np.nan))[:_MOST]
         for node in spots.tolist():
@@ -87,7 +97,7 @@ def net_sections(
             if cut[1][known].sum() < 0.5:
                 continue
             nodes, weights = cut[0][known], cut[1][known] / cut[1][known].sum()
-            sections.append(_measure(plan, loads, group.material, node, nodes, weights))
+            sections.append(replace(_measure(plan, loads, group.material, node, nodes, weights), peak=peak[node]))
             if can_burst:
                 region = _region(near, stress >= 0.95 * sections[-1].stress, node)
                 region = region[(row_of[region] == 0) | (region == node)]

@@ -1,11 +1,13 @@
 """Adding the reliability of a part to the result of its plain run."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from fepost.common.field_names import field_name
 from fepost.common.progress import SILENT
+from fepost.common.wording import number
 from fepost.evaluation.plan import Plan
 from fepost.execution.assembly import evaluate_study
 from fepost.execution.chunks import Runner
@@ -23,6 +25,7 @@ from fepost.results.summary import add_notes, plain
 from fepost.solution import Array, Note
 
 _OF_WORST_SPOT = ("node_id", "ln_life_mean", "ln_life_sd")
+_RIVAL_INSTANTS, _CLEARLY, _SECTION_MATTERS = 20_000, 0.8, 1.8
 
 
 class Analysis:
@@ -73,6 +76,47 @@ class Analysis:
             self.notes.append(Note(f"{model}: the samples are evaluated one at a time, which is slow.", warning=False))
         return replace(samples, singly=not agree)
 
+    def _rivals(self, model: str, plan: Plan, spots: Array, samples: Samples) -> Array:
+        """The nodes that are worse than every hot spot when one input is at an end of its range."""
+        fields, life = self.result.fields, self.result.field("life", model)
+        measures = [life, *(-fields[name] for name in ("peak_stress", "vibration_amplitude") if name in fields)]
+        instants = sum(len(block.loop.which) for block in plan.blocks) * len(samples.inputs)
+        most = 10 if samples.singly else int(np.clip(_RIVAL_INSTANTS // max(instants, 1), 10, 200))
+        tried = np.concatenate([np.argsort(np.where(np.isnan(life), np.nan, each))[:most] for each in measures])
+        if not len(samples.inputs) or not len(tried := np.setdiff1d(tried[~np.isnan(life[tried])], spots)):
+            return spots[:0]
+        alone = np.eye(len(samples.inputs), dtype=bool)
+        ends = np.vstack(
+            [np.where(alone, end, 1.0) for end in (samples.factors.min(axis=0), samples.factors.max(axis=0))]
+        )
+        nodes, quiet = np.concatenate([spots, tried]), replace(self.runner, progress=SILENT)
+        lives = at_nodes(plan, self.study.loads, self.study.groups, nodes, replace(samples, factors=ends), quiet).life
+        lives = np.nan_to_num(lives, nan=np.inf, posinf=np.inf)
+        worse = lives.min(axis=0) < _CLEARLY * np.minimum(lives[: len(spots)].min(axis=0), life[spots].min())
+        return np.unique(nodes[lives.argmin(axis=0)[worse]])
+
+    def _sections(self, model: str, plan: Plan, drawn: Drawn, life: float) -> Iterator[Note]:
+        """A section that is elastic under the job's loads may not be in the samples that set the life."""
+        loads = [
+            column
+            for each, column in zip(drawn.samples.inputs, drawn.samples.factors.T, strict=True)
+            if each.kind in ("scale", "speed")
+        ]
+        for section in self.study.sections or () if loads else ():
+            found = section.plan_for(plan, self.study.groups)
+            if found and section.stress * np.max(loads) ** 2 > section.yield_strength:
+                nodes, quiet = np.array([section.node]), replace(self.runner, progress=SILENT)
+                lives = at_nodes(found[0], self.study.loads, [found[1]], nodes, drawn.samples, quiet).life[0]
+                if (shorter := records.distribution(lives, drawn)["survival_life"]["value"]) * _SECTION_MATTERS < life:
+                    message = (
+                        f"{model}: in the samples of highest load the whole section at node "
+                        f"{self.result.node_id[section.node]} yields, so the notch rule relieves too much. Allowing "
+                        f"for that, the life at the survival rate is about {number(shorter)} passes. Solve that load "
+                        "elastic-plastically."
+                    )
+                    yield Note(message, code="section_yields", doubt=True)
+                    return
+
     def _everywhere(self, model: str, plan: Plan, drawn: Drawn, spots: list[Record]) -> Record:
         fields, notes = node_fields(self.study, plan, drawn, self.result.field("life", model), self.runner)
         self.result.fields |= fields
@@ -94,7 +138,15 @@ class Analysis:
         study, plan = self.study, self.study.plan.of_model(model)
         if not len(nodes := self._spots(model, plan)):
             return dict.fromkeys(_OF_WORST_SPOT) | {"hot_spots": [], "part": None}
-        drawn = replace(self.drawn, samples=self._rehearse(model, plan, nodes))
+        said, samples = len(self.notes), self._rehearse(model, plan, nodes)
+        if len(rivals := self._rivals(model, plan, nodes, samples)):
+            del self.notes[said:]
+            samples = self._rehearse(model, plan, nodes := np.concatenate([nodes, rivals]))
+            listed = ", ".join(map(str, self.result.node_id[rivals]))
+            self.notes.append(
+                Note(f"{model}: node {listed} may govern under scatter, and is sampled too.", warning=False)
+            )
+        drawn = replace(self.drawn, samples=samples)
         found = at_nodes(plan, study.loads, study.groups, nodes, drawn.samples, self.runner)
         self.lives[model] = found.life
         spots = [
@@ -106,6 +158,7 @@ class Analysis:
         self.notes += records.new_flags(model, found.status, self.result.field("status", model)[nodes])
         record = {key: spots[0][key] for key in _OF_WORST_SPOT}
         record["part"] = records.distribution(found.life.min(axis=0), drawn)
+        self.notes += self._sections(model, plan, drawn, record["part"]["survival_life"]["value"])
         if drawn.settings.nodes == "all":
             record |= self._everywhere(model, plan, drawn, spots)
         return record | {"hot_spots": spots}

@@ -75,6 +75,8 @@ def _figures(result: Result) -> dict[str, str]:
         models = {name: model[quantity] for name, model in summary["models"].items() if quantity in model}
         if models:
             facts[label] = "; ".join(f"{number(value)}{suffix} ({name})" for name, value in models.items())
+    for note in (note for note in summary["notes"] if note.get("code") == "safety_factor_limit"):
+        facts["Least safety factor on load"] += f"; but {note['message'].removeprefix('The safety factor is ')[:-1]}"
     return facts
 
 

@@ -39,6 +39,7 @@ class InceGlinka(LifeModel):
 
     citation = f"Ince and Glinka (2014), as given in {THESIS}, eq. 3-21 and 3-22"
     signal = "shear-strain"
+    outlasts_curve = True
     searches = True
     constants = (*STRAIN_LIFE, "poisson_ratio", "shear_fatigue_strength_coefficient")
 

@@ -14,6 +14,7 @@ class ShangWang(LifeModel):
     signal = "shear-strain"
     constants = STRAIN_LIFE
     monotonic = True
+    outlasts_curve = True
     ignores_mean = True
 
     def choose(self, planes: Planes) -> list[Choice]:

@@ -1,0 +1,36 @@
+"""The service flown as a duty of its own, so that each premise of a duty is checked for it too."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fepost.common.field_names import Fields, field_name
+from fepost.evaluation.node_fields import DROPPED, life_fields
+from fepost.evaluation.sizing import chunk_size
+from fepost.premises.evidence import Evidence
+
+
+def as_duty(evidence: Evidence) -> Evidence | None:
+    """At the nodes that could matter. The planned blocks keep their places, and never happen."""
+    plan = evidence.plan
+    if not any(block.count for block in plan.flown_blocks):
+        return None
+    left = np.fmin.reduce([evidence.of("remaining_life", model) for model in plan.models])
+    if (left == 0).any():
+        return None
+    blocks = [*(replace(block, count=0.0) for block in plan.blocks), *plan.flown_blocks]
+    plan = replace(plan, blocks=blocks, flown_blocks=[], required_passes=None)
+    nodes = np.union1d(evidence.suspects(), evidence.least(left))
+    size = chunk_size(plan, len(evidence.loads.states), evidence.resources)
+    fields: Fields = {}
+    groups = [replace(group, nodes=own) for group in evidence.groups if len(own := np.intersect1d(nodes, group.nodes))]
+    for group in groups:
+        for rows in np.array_split(group.nodes, -(-len(group.nodes) // size)):
+            for name, values in life_fields(plan, evidence.loads.part(rows), group.material).items():
+                empty = np.nan if values.dtype.kind == "f" else 0
+                whole = fields.setdefault(name, np.full((len(left), *values.shape[1:]), empty, values.dtype))
+                whole[rows] = np.fmin(whole[rows], values) if name.startswith("life_") else values
+    for model in plan.models if fields and not plan.runout.stated else ():
+        # The run counted the small cycles wherever the planned duty does damage.
+        fields[field_name(DROPPED, model)][np.isfinite(evidence.of("remaining_life", model))] = 0.0
+    return replace(evidence, plan=plan, groups=groups, fields=fields, of_service=True) if fields else None
