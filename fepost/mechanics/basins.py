@@ -15,14 +15,14 @@ def _root(parent: Array, node: int) -> int:
 
 
 @kernel
-def flood(rising: Array, cell_starts: Array, cells_of_node: Array, cell_count: int) -> Array:
+def flood(rising: Array, cell_starts: Array, cells_of_node: Array, cell_count: int) -> tuple[Array, Array]:
     """Fill the mesh in the order of `rising`. Nodes that share a cell are neighbours.
 
     For each place in that order, gives the place at which the node's basin spills into a deeper one: its own for a
-    node that is no minimum, and -1 for the deepest of each connected region.
+    node that is no minimum, and -1 for the deepest of each connected region. And the place of that deeper one.
     """
     parent, spills = np.arange(len(rising)), np.full(len(rising), -1)
-    first_in_cell = np.full(cell_count, -1)
+    first_in_cell, deeper = np.full(cell_count, -1), np.full(len(rising), -1)
     for place in range(len(rising)):
         node = rising[place]
         for k in range(cell_starts[node], cell_starts[node + 1]):
@@ -34,4 +34,5 @@ def flood(rising: Array, cell_starts: Array, cells_of_node: Array, cell_count: i
             if here != there:
                 parent[max(here, there)] = min(here, there)
                 spills[max(here, there)] = place
-    return spills
+                deeper[max(here, there)] = min(here, there)
+    return spills, deeper

@@ -11,7 +11,7 @@ from fepost.common.wording import number
 from fepost.results.result import Result
 from fepost.solution import Array
 from fepost.viewing.annotations import edge_labels, special_colours
-from fepost.viewing.contours import LABELLED
+from fepost.viewing.contours import labelled_spots
 from fepost.viewing.layers import Layer
 from fepost.viewing.views import Viewpoints
 
@@ -33,13 +33,13 @@ def part_for_page(result: Result, viewpoints: Viewpoints, layers: Sequence[Layer
         scale = layer.scale
         spots = [
             {
+                "rank": spot.rank,
                 "text": f"{number(layer.values[spot.index])}{layer.suffix}, node {spot.node_id}",
                 "at": ((viewpoints.points[spot.index] - middle) / radius).tolist(),
                 "axes": viewpoints.facing([spot.index]).tolist(),
                 "buried": skin.point_of(spot.index) is None,
             }
-            for spot in result.hot_spots
-            if spot.model == layer.model and spot.rank <= LABELLED
+            for spot in labelled_spots(result, layer.model)
         ]
         return {
             "heading": layer.heading,
@@ -55,7 +55,7 @@ def part_for_page(result: Result, viewpoints: Viewpoints, layers: Sequence[Layer
     return {
         "points": _packed((skin.points - middle) / radius, "<f4"),
         "steps": _packed(np.diff(skin.triangles.ravel(), prepend=0), "<i4"),  # differences compress far better
-        "axes": viewpoints.facing([worst.index] if worst else []).tolist(),
+        "axes": viewpoints.facing([worst.index] if worst and worst.position else []).tolist(),
         "first": result.models.index(worst.model) if worst else 0,
         "layers": [described(layer) for layer in layers],
     }

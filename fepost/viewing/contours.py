@@ -48,6 +48,11 @@ def picture_name(kind: str, model: str) -> str:
     return re.sub(r"\W", "_", f"{kind}_{model}")
 
 
+def labelled_spots(result: Result, model: str) -> list[HotSpot]:
+    """The worst hot spots, but for those that have no position to draw them at."""
+    return [spot for spot in result.hot_spots if spot.model == model and spot.rank <= LABELLED and spot.position]
+
+
 def _value(layer: Layer, spot: HotSpot) -> str:
     return number(layer.values[spot.index]) + layer.suffix
 
@@ -82,7 +87,7 @@ class Contours:
         self._whole, self._close_up = cache(viewpoints.whole), cache(viewpoints.close_up)
 
     def _spots(self, layer: Layer) -> list[HotSpot]:
-        return [spot for spot in self.result.hot_spots if spot.model == layer.model][:LABELLED]
+        return labelled_spots(self.result, layer.model)
 
     def _near(self, layer: Layer, count: int, pixels: tuple[int, int]) -> list[Shot]:
         return [Shot.of(layer, self._close_up(spot.index), pixels, True) for spot in self._spots(layer)[:count]]
@@ -123,6 +128,8 @@ class Contours:
         parts += [f"accumulation: {analysis['accumulation']}"]
         parts += [f"one pass: {number(hours)} h"] if (hours := summary["hours_per_pass"]) else []
         parts += ["log scale"] * layer.scale.logarithmic + ["cut open at the worst spot"] * view.is_cut
+        unplaced = [str(s.rank) for s in self.result.hot_spots if s.model == layer.model and not s.position][:LABELLED]
+        parts += [f"no position for hot spot {', '.join(unplaced)}"] * bool(unplaced)
         return "   ·   ".join(parts + ["nodes only, the worst in front"] * view.surface.is_cloud)
 
     def _contour(self, layer: Layer, images: Images) -> Picture:
@@ -134,7 +141,7 @@ class Contours:
             hidden = self._draw_whole(sheet, 185 if spots else 400, spots, images[:-1] if spots else images)
             annotations.draw_legend(sheet.axes(30, 115, (160, 760)), layer, _in_sight(images))
             if spots:
-                sheet.write(1090, 118, f"Hot spot 1:  {_value(layer, spots[0])}", 15, RED, bold=True)
+                sheet.write(1090, 118, f"Hot spot {spots[0].rank}:  {_value(layer, spots[0])}", 15, RED, bold=True)
                 sheet.write(1090, 152, _place(layer, spots[0], images[-1][0]), 11)
                 sheet.write(1090, 176, _cause(spots[0], 26), 11)
                 _draw_near(sheet.axes(1090, 204, _NEAR), layer, *images[-1])
@@ -146,8 +153,8 @@ class Contours:
         with new_sheet(_WIDTH, 630) as sheet:
             sheet.write(30, 20, shortened(caption, 70), 18, bold=True)
             annotations.draw_legend(sheet.axes(30, 68, (150, 560)), layer, _in_sight(images), 11)
-            for spot, (view, image) in zip(self._spots(layer), images, strict=False):
-                left = 200 + 465 * (spot.rank - 1)
+            for column, (spot, (view, image)) in enumerate(zip(self._spots(layer), images, strict=False)):
+                left = 200 + 465 * column
                 _draw_near(sheet.axes(left, 160, _SMALL), layer, view, image)
                 sheet.write(
                     left, 78, f"{spot.rank}:  {_value(layer, spot)}", 14, RED if spot.rank == 1 else INK, bold=True

@@ -85,7 +85,7 @@ class Window:
 
     @property
     def spots(self) -> list[HotSpot]:
-        return [spot for spot in self.result.hot_spots if spot.model == self.model]
+        return [spot for spot in self.result.hot_spots if spot.model == self.model and spot.position]
 
     def next_field(self) -> None:
         self.quantity = _after(self.layer.quantity, list(self._layers[self.model]))

@@ -127,9 +127,9 @@
     };
     layer.edges.forEach((edge, k) => key("edge", k < layer.edges.length - 1 ? `rgb(${colours[k]})` : "none", edge));
     for (const [meaning, colour] of Object.entries(layer.special)) key("", colour, meaning);
-    layer.spots.forEach((spot, k) => {
-      const textContent = `${k + 1}: ${spot.text}${spot.buried ? ", inside" : ""}`;
-      add(find(".pins"), "div", { className: "pin", textContent: k + 1 });
+    layer.spots.forEach((spot) => {
+      const textContent = `${spot.rank}: ${spot.text}${spot.buried ? ", inside" : ""}`;
+      add(find(".pins"), "div", { className: "pin", textContent: spot.rank });
       add(buttons, "button", { textContent, onclick: () => look(spot.axes, spot.at, 5) });
     });
     redraw();
