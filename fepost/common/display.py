@@ -11,7 +11,7 @@ from fepost.common.wording import number, position_text
 _NUMBER = r"-?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?"
 _FIGURES = re.compile(
     rf"(?P<by>\b(?:by|within) (?:over |about |up to |more than )?)?(?<![\w.])"
-    rf"(?P<figures>{_NUMBER}(?:(?:, | to | and | or ){_NUMBER})*) (?P<unit>MPa|°C|mm)(?![\w/²³^-])"
+    rf"(?P<figures>{_NUMBER}(?:(?:, | to | and | or ){_NUMBER})*)(?P<gap>\)? )(?P<unit>MPa|°C|mm)(?![\w/²³^-])"
     r"(?P<than> (?:above|below|cooler|colder|hotter|warmer|outside|beyond|apart)\b)?"
 )
 # A number that follows one of these is a name, even in "node 12, 650 °C".
@@ -51,7 +51,7 @@ class Display:
         if _NAMING.search(found.string, 0, found.start("figures")) and " " in figures:
             name, figures = figures[: figures.index(" ")], figures[figures.index(" ") :]
         figures = re.sub(_NUMBER, lambda figure: number(unit.of(float(figure[0].replace(",", "")))), figures)
-        return f"{found['by'] or ''}{name}{figures} {unit.name}{found['than'] or ''}"
+        return f"{found['by'] or ''}{name}{figures}{found['gap']}{unit.name}{found['than'] or ''}"
 
 
 def display_in(system: str) -> Display:

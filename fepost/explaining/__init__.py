@@ -1,6 +1,7 @@
 """One node's life, step by step, recomputed by the code that ran the job."""
 
 import math
+from collections.abc import Collection
 
 from fepost.common.sections import Section
 from fepost.common.version import __version__
@@ -49,8 +50,9 @@ def section_of(trace: Trace, result: Result, drawn: bool = True) -> Section:
     return Section(title, paragraphs, steps.every_step(trace), [draw(trace)])
 
 
-def sections_for_report(study: Study, result: Result) -> list[Section]:
-    """Each model's worst hot spot, the shortest lives first, and then the next worst."""
-    spots = sorted((spot for spot in result.hot_spots if spot.rank <= 2), key=lambda spot: (spot.rank, spot.life))
+def sections_for_report(study: Study, result: Result, briefly: Collection[str] = ()) -> list[Section]:
+    """Each model's worst hot spot, the shortest lives first; then the next worst, but for the models told `briefly`."""
+    spots = [spot for spot in result.hot_spots if spot.rank <= (1 if spot.model in briefly else 2)]
+    spots.sort(key=lambda spot: (spot.rank, spot.life))
     traces = [trace_node(study, result, spot.index, spot.model) for spot in spots[:REPORTED]]
     return [section_of(trace, result, study.job.output.pictures) for trace in traces]

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from matplotlib.axes import Axes
 
+from fepost.common.display import METRIC
 from fepost.common.plotting import drawing, log_scale, png
 from fepost.common.sections import Figure
 from fepost.counting.cycles import Cycles, count
@@ -66,18 +67,21 @@ def _hysteresis(axes: Axes, trace: Trace, loops: list[TracedLoop], weight: Array
         for history, style in ((path, "-"), (loop.damage.history, "o")):
             if history.strain is not None and (style == "-" or history.instants <= _SHORT):
                 strain, stress = (np.vstack([tensor[0], tensor[0, :1]]) for tensor in (history.strain, history.stress))
-                x, y = 100 * contracted(strain, weight), contracted(stress, weight) / (1 + shear)
+                x, y = (
+                    100 * contracted(strain, weight),
+                    trace.display.stress.of(contracted(stress, weight)) / (1 + shear),
+                )
                 axes.plot(x, y, style, color=f"C{number}", markersize=3, linewidth=1.2)
     axes.set(title="Hysteresis loops", xlabel="shear strain γ, %" if shear else "strain ε, %")
     if not axes.lines:
         axes.text(0.5, 0.5, "The material has no elastic\nconstants, so there is no strain.", ha="center")
 
 
-def _height(loop: TracedLoop, cycles: Cycles) -> Array:
+def _height(trace: Trace, loop: TracedLoop, cycles: Cycles) -> Array:
     parameter = parameter_of(loop, cycles)
     if parameter is not None:
         return parameter
-    return cycles.shear_stress_amplitude if cycles.tracks.is_shear else cycles.stress_amplitude
+    return trace.display.stress.of(cycles.shear_stress_amplitude if cycles.tracks.is_shear else cycles.stress_amplitude)
 
 
 def _curve(trace: Trace, loop: TracedLoop) -> tuple[Array, Array]:
@@ -93,7 +97,7 @@ def _curve(trace: Trace, loop: TracedLoop) -> tuple[Array, Array]:
     heat = None if cycles.temperature is None else np.full((len(sizes), 1), cycles.temperature[row])
     tracks = replace(cycles.tracks.take(np.zeros(len(sizes), np.int64)), node=np.arange(len(sizes)))
     family = count(History(resized(cycles.turning_stress[row]), strain, heat), tracks, trace.material)
-    return loop.damage.model_life(family), _height(loop, family)
+    return loop.damage.model_life(family), _height(trace, loop, family)
 
 
 def _life_curve(axes: Axes, trace: Trace, loops: list[TracedLoop], governing: TracedLoop) -> None:
@@ -108,14 +112,15 @@ def _life_curve(axes: Axes, trace: Trace, loops: list[TracedLoop], governing: Tr
     axes.plot(life[shown], height[shown], color="0.3")
     for number, loop in enumerate(loops):
         if loop.counted and loop.damage.model is model and loop.counted[0].tracks.is_shear == shear:
-            life, height = loop.counted[1], _height(loop, loop.counted[0])
+            life, height = loop.counted[1], _height(trace, loop, loop.counted[0])
             seen = (life > 0) & (life <= longest) & (height > 0)
             axes.plot(life[seen], height[seen], "o", color=f"C{number}", markersize=7 if len(life) < 30 else 2)
     if shown.any():
         axes.axvline(min(runout, longest), color="0.5", linestyle=":", label="run-out", visible=runout < longest)
         log_scale(axes)
     named = parameter_of(governing, governing.counted[0]) is not None
-    axes.set_ylabel(f"{model.name} parameter" if named else "stress amplitude, MPa")
+    parameter = f"{model.name} parameter" + " (stress in MPa)" * (trace.display != METRIC)
+    axes.set_ylabel(parameter if named else f"stress amplitude, {trace.display.stress.name}")
 
 
 def draw(trace: Trace) -> Figure:
@@ -124,13 +129,13 @@ def draw(trace: Trace) -> Figure:
     weight, shear = _direction(trace, governing)
     with drawing(12, 4.1) as figure:
         panels = figure.subplots(1, 3)
-        _history(panels[0], loops, weight / (1 + shear))
+        _history(panels[0], loops, trace.display.stress.of(weight) / (1 + shear))
         _hysteresis(panels[1], trace, loops, weight, shear)
         _life_curve(panels[2], trace, loops, governing)
         for axes in panels:
             axes.grid(True)
         for axes in panels[:2]:
-            axes.set_ylabel("shear stress τ, MPa" if shear else "normal stress σ, MPa")
+            axes.set_ylabel(f"{'shear stress τ' if shear else 'normal stress σ'}, {trace.display.stress.name}")
         marks = [panels[0].plot([], [], "o-", color=f"C{number}")[0] for number in range(len(loops[:_NAMED]))]
         # A label that starts with an underscore would be left out.
         names = [f" {loop.name:.40}" for loop in loops[:_NAMED]]

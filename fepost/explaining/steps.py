@@ -5,13 +5,16 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from fepost.common.display import METRIC, Display
 from fepost.common.sections import Table
 from fepost.common.status import MEANINGS, Status
+from fepost.common.units import Unit
 from fepost.counting.history import History
 from fepost.evaluation.vibration import CombinedDamage
 from fepost.explaining.trace import Trace, TracedLoop, parameter_of
 from fepost.material.glossary import CURVES
 from fepost.mechanics.tensor_arrays import von_mises
+from fepost.preparation.materials import unit_of
 from fepost.solution import COMPONENTS, Array
 
 MOST_ROWS = 24  # of a block's instants, and of its cycles
@@ -34,9 +37,16 @@ def _fixed(values: Iterable[float], places: int) -> list[str]:
     return [f"{round(float(value), places) + 0.0:.{places}f}" for value in values]
 
 
+def _fixed_in(unit: Unit, values: Iterable[float], places: int) -> list[str]:
+    """As finely as `places` are in fepost's own unit."""
+    return _fixed(map(unit.of, values), max(places + round(math.log10(unit.scale)), 0))
+
+
 def verdict(trace: Trace, status: int) -> list[str]:
     plan, life = trace.plan, trace.life
-    place = "" if trace.position is None else f" The node is at ({', '.join(_fixed(trace.position, 3))}) mm."
+    length, place = trace.display.length, ""
+    if trace.position is not None:
+        place = f" The node is at ({', '.join(_fixed_in(length, trace.position, 3))}) {length.name}."
     hours = "" if plan.hours is None or not math.isfinite(life) else f" = {_figure(life * plan.hours)} h"
     first = "Not evaluated." if math.isnan(life) else f"Life: {_figure(life)} passes{hours}."
     lines = [f"{first}{place} Its material is {trace.material.name}.", (trace.model.__doc__ or "").split("\n")[0]]
@@ -68,7 +78,9 @@ def _worst(loop: TracedLoop) -> Array:
     return np.argsort(np.nan_to_num(loop.counted[1], nan=-1.0, posinf=np.inf), kind="stable")
 
 
-def _tensor_table(title: str, histories: list[tuple[str, list[str], Array, History]], strain: bool = False) -> Table:
+def _tensor_table(
+    display: Display, title: str, histories: list[tuple[str, list[str], Array, History]], strain: bool = False
+) -> Table:
     heated = not strain and any(history.temperature is not None for *_, history in histories)
     rows = []
     for name, labels, instants, history in histories:
@@ -76,12 +88,15 @@ def _tensor_table(title: str, histories: list[tuple[str, list[str], Array, Histo
             if strain and history.strain is not None:
                 rows.append([name, label, *_fixed(100 * history.strain[0, t], 5)])
             elif not strain:
-                rows.append([name, label, *_fixed([*history.stress[0, t], von_mises(history.stress[0])[t]], 2)])
+                stresses = [*history.stress[0, t], von_mises(history.stress[0])[t]]
+                rows.append([name, label, *_fixed_in(display.stress, stresses, 2)])
             if heated and history.temperature is not None:
-                rows[-1] += _fixed([history.temperature[0, min(t, history.temperature.shape[1] - 1)]], 1)
+                heat = history.temperature[0, min(t, history.temperature.shape[1] - 1)]
+                rows[-1] += _fixed_in(display.temperature, [heat], 1)
     if any(len(instants) < history.instants for *_, instants, history in histories):
         title += "; of a long history, the worst instants"
-    return Table(title, ["block", "state", *COMPONENTS, *["von Mises"] * (not strain), *["°C"] * heated], rows)
+    extras = ["von Mises"] * (not strain) + [display.temperature.name] * heated
+    return Table(title, ["block", "state", *COMPONENTS, *extras], rows)
 
 
 def as_read(trace: Trace) -> Table:
@@ -91,7 +106,7 @@ def as_read(trace: Trace) -> Table:
         instants = _shown(load.history.stress[0], loop)
         labels = [block.loop.labels[t] if block.loop.labels else f"point {t + 1}" for t in instants]
         histories.append((block.name, labels, instants, load.history))
-    return _tensor_table("Stress as read, MPa", histories)
+    return _tensor_table(trace.display, f"Stress as read, {trace.display.stress.name}", histories)
 
 
 def _as_corrected(trace: Trace) -> list[Table]:
@@ -101,8 +116,8 @@ def _as_corrected(trace: Trace) -> list[Table]:
         histories.append((loop.name, [loop.instant(t) for t in instants], instants, loop.damage.history))
     rule = "linear-elastic" if trace.model.linear_elastic else f"plasticity = {trace.plan.plasticity.name}"
     return [
-        _tensor_table(f"Stress as the model takes it ({rule}), MPa", histories),
-        _tensor_table("Strain as the model takes it, %, with tensor shear", histories, strain=True),
+        _tensor_table(trace.display, f"Stress as the model takes it ({rule}), {trace.display.stress.name}", histories),
+        _tensor_table(trace.display, "Strain as the model takes it, %, with tensor shear", histories, strain=True),
     ]
 
 
@@ -112,16 +127,21 @@ def _constants(trace: Trace) -> Table:
         None if history.hottest is None else float(history.hottest[0]): history.constants(trace.material)
         for history in (loop.damage.history for loop in trace.loops)
     }
-    rows = []
+    rows, degrees = [], trace.display.temperature
     for name in trace.plan.needs(trace.model, trace.material):
-        values = ["a curve" if name in CURVES else _figure(np.ravel(getattr(c, name))[0]) for c in by_heat.values()]
+        unit = trace.display.unit_for(unit_of(name, trace.plan))
+        values = [
+            "a curve" if name in CURVES else _figure(unit.of(np.ravel(getattr(c, name))[0])) for c in by_heat.values()
+        ]
         column = trace.material.finished(name)
         derived = {t: entry.source for t, entry in column.items() if entry.derived}
-        partly = f" at {', '.join(f'{t:g}' for t in derived)} °C" if 0 < len(derived) < len(column) else ""
-        rows.append([name, *values, "; ".join(dict.fromkeys(derived.values())) + partly])
+        partly = ""
+        if 0 < len(derived) < len(column):
+            partly = f" at {', '.join(f'{degrees.of(t):g}' for t in derived)} {degrees.name}"
+        rows.append([name, *values, unit.name, "; ".join(dict.fromkeys(derived.values())) + partly])
     heats = [trace.material.temperature if trace.material.temperature is not None else heat for heat in by_heat]
-    columns = ["value" if heat is None else f"at {heat:.1f} °C" for heat in heats]
-    return Table("Constants", ["constant", *columns, "derived as"], rows)
+    columns = ["value" if heat is None else f"at {degrees.of(heat):.1f} {degrees.name}" for heat in heats]
+    return Table("Constants", ["constant", *columns, "unit", "derived as"], rows)
 
 
 def _planes(trace: Trace) -> Table:
@@ -135,7 +155,19 @@ def _planes(trace: Trace) -> Table:
     return Table("Critical planes", ["block", "model", "counted signal", "plane normal", "cycles"], rows)
 
 
-def _cycle_columns(loop: TracedLoop) -> dict[str, Array]:
+_STRESSES = ("σa", "σm", "σmax", "τa", "τmax")
+
+
+def _heading(column: str, display: Display) -> str:
+    """Other units than fepost's own are named in each column, since a CSV file has no title."""
+    if display == METRIC:
+        return column
+    if column in ("parameter", "averaged"):  # each model's has a dimension of its own
+        return f"{column} (stress in MPa)"
+    return f"{column}, {display.stress.name}" if column in _STRESSES else display.unit_for(column).name
+
+
+def _cycle_columns(loop: TracedLoop, display: Display) -> dict[str, Array]:
     assert loop.counted
     cycles, life = loop.counted
     columns = {"σa": cycles.stress_amplitude, "σm": cycles.mean_stress, "σmax": cycles.max_stress}
@@ -147,7 +179,9 @@ def _cycle_columns(loop: TracedLoop) -> dict[str, Array]:
         columns |= {"γa": cycles.shear_strain_amplitude} if strained else {}
     # Across a principal direction the shear is rounding error.
     columns = {name: values.round(12 if name in ("εa", "γa") else 7) for name, values in columns.items()}
-    optional = {"°C": cycles.temperature, "parameter": parameter_of(loop, cycles, averaged=False)}
+    columns |= {name: display.stress.of(columns[name]) for name in _STRESSES if name in columns}
+    heat = None if cycles.temperature is None else display.temperature.of(cycles.temperature)
+    optional = {"°C": heat, "parameter": parameter_of(loop, cycles, averaged=False)}
     optional["averaged"] = parameter_of(loop, cycles) if loop.damage.model.depth else None
     columns |= {name: values for name, values in optional.items() if values is not None}
     return columns | {"N": life, "times": np.full(len(life), loop.repeats), "damage": loop.cycle_damage}
@@ -161,7 +195,7 @@ def cycle_table(
     trace: Trace, title: str = "", shown: Sequence[str] = _LOADS + _LIVES, most: int | None = None
 ) -> Table:
     """Each block's cycles, the worst first."""
-    counted = [(loop, _cycle_columns(loop)) for loop in trace.loops if loop.counted]
+    counted = [(loop, _cycle_columns(loop, trace.display)) for loop in trace.loops if loop.counted]
     names, rows = [name for name in shown if any(name in columns for _, columns in counted)], []
     for loop, columns in counted:
         assert loop.counted
@@ -172,7 +206,7 @@ def cycle_table(
         if most is not None and len(order) > most and "damage" in names:
             rest = _figure(loop.cycle_damage[order[most:]].sum())
             rows.append([loop.name, f"{len(order) - most} more", *[""] * len(names), rest])
-    return Table(title, ["block", "from", "to", *names], rows)
+    return Table(title, ["block", "from", "to", *(_heading(name, trace.display) for name in names)], rows)
 
 
 def _sum(trace: Trace) -> Table:
@@ -205,7 +239,7 @@ def every_step(trace: Trace) -> list[Table]:
     limit = f" up to the run-out of {runouts}" if cut else ", however long N is, since the node takes damage"
     steps = [as_read(trace), *_as_corrected(trace), _constants(trace), _planes(trace)]
     steps += [
-        cycle_table(trace, "Cycles, stresses in MPa", _LOADS, MOST_ROWS),
+        cycle_table(trace, f"Cycles, stresses in {trace.display.stress.name}", _LOADS, MOST_ROWS),
         cycle_table(trace, f"Their lives N; damage is times/N{limit}", _LIVES, MOST_ROWS),
         _sum(trace),
     ]

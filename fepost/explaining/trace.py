@@ -6,6 +6,7 @@ from itertools import chain
 
 import numpy as np
 
+from fepost.common.display import display_in
 from fepost.counting.cycles import Cycles
 from fepost.counting.history import History
 from fepost.evaluation.assessment import Chunk
@@ -15,6 +16,7 @@ from fepost.evaluation.passes import Share
 from fepost.evaluation.vibration import CombinedDamage
 from fepost.preparation.materials import Group
 from fepost.preparation.study import Study
+from fepost.results.hotspots import known_position
 from fepost.solution import Array
 
 
@@ -61,8 +63,9 @@ def parameter_of(loop: TracedLoop, cycles: Cycles, averaged: bool = True) -> Arr
 class Trace:
     def __init__(self, study: Study, group: Group, index: int, model: str) -> None:
         self.plan, self.material, self.index, self.model = study.plan, group.material, index, study.plan.models[model]
-        mesh = study.solution.mesh
-        self.node_id, self.position = int(mesh.node_id[index]), None if mesh.points is None else mesh.points[index]
+        mesh, self.display = study.solution.mesh, display_in(study.job.output.units)
+        self.node_id = int(mesh.node_id[index])
+        self.position = known_position(None if mesh.points is None else mesh.points[index].tolist())
         self.loads = build_histories(self.plan, study.loads.part(np.array([index])))
         self.chunk = Chunk(self.plan, self.loads, self.material, screened=False)
         self.assessment = self.chunk.assess(model)

@@ -54,8 +54,8 @@ def check(evidence: Evidence) -> Iterator[Note]:
         worst = max(yielded, key=lambda section: section.stress / section.yield_strength)
         message = (
             f"The whole section at {evidence.node(worst.node)} yields: {number(worst.stress)} MPa across it, against a "
-            f"yield strength of {number(worst.yield_strength)}. Nothing elastic is left to take the load, so the notch "
-            "rule's relief is false. Solve it elastic-plastically, and use plasticity = 'solver'."
+            f"yield strength of {number(worst.yield_strength)} MPa. Nothing elastic is left to take the load, so the "
+            "notch rule's relief is false. Solve it elastic-plastically, and use plasticity = 'solver'."
         )
         yield Note(message, code="section_yields", doubt=True)
     else:

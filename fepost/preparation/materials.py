@@ -12,7 +12,7 @@ from fepost.evaluation.plan import Plan
 from fepost.job import Job
 from fepost.material import Material, load_material
 from fepost.material.files import quantity_of
-from fepost.material.glossary import CURVES, Quantity
+from fepost.material.glossary import CURVES, GLOSSARY, Quantity
 from fepost.material.tables import FINISHED
 from fepost.preparation.selection import named_set
 from fepost.solution import Array, Mesh, Note
@@ -90,6 +90,13 @@ def all_needs(material: Material, plan: Plan) -> list[str]:
     return list(dict.fromkeys(name for model in plan.models.values() for name in plan.needs(model, material)))
 
 
+def unit_of(constant: str, plan: Plan) -> str:
+    """Empty for a pure number, and for a curve."""
+    own = {name: quantity for model in plan.every_model for name, quantity in model.quantities.items()}
+    quantity = (own | GLOSSARY).get(constant)
+    return quantity.unit if quantity else ""
+
+
 def follows_field(material: Material, plan: Plan, field_exists: bool) -> bool:
     """Whether the constants come from the solution's temperatures. Refuses where they must and there are none."""
     needs = all_needs(material, plan)
@@ -133,7 +140,7 @@ def record_of(group: Group, plan: Plan, temperature: Array | None) -> tuple[dict
     names += ["surface_factor"] * (material.has("surface_factor") and "surface_factor" not in names)
     used = [
         {"name": name, "temperature": t, "value": np.asarray(entry.value).tolist(), "source": entry.source}
-        | {"derived": entry.derived, "estimated": entry.estimated}
+        | {"unit": unit_of(name, plan), "derived": entry.derived, "estimated": entry.estimated}
         for name in names
         for t, entry in material.rows_in_use(name, *span).items()
     ]

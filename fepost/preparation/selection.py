@@ -1,5 +1,7 @@
 """Which nodes a job evaluates."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from fepost.errors import InputError, suggest
@@ -29,6 +31,17 @@ def _inside(region: Region, mesh: Mesh, where: str) -> Array:
         low, high = np.min(region.box, axis=0), np.max(region.box, axis=0)
         return ((mesh.points >= low) & (mesh.points <= high)).all(axis=1)
     return np.linalg.norm(mesh.points - np.array(region.centre), axis=1) <= region.radius
+
+
+def _described(region: Region) -> str:
+    def place(point: Iterable[float]) -> str:
+        return f"({', '.join(f'{x + 0.0:.6g}' for x in point)}) mm"
+
+    if region.box is not None:
+        return f"the box from {place(region.box[0])} to {place(region.box[1])}"
+    if region.centre is not None:
+        return f"a radius of {region.radius:.6g} mm about {place(region.centre)}"
+    return f"the set '{region.set}'"
 
 
 def _leave_out_idle(chosen: Array, mesh: Mesh) -> list[Note]:
@@ -67,7 +80,7 @@ def select_nodes(job: Job, mesh: Mesh) -> tuple[Array, Array, list[Note]]:
     for number, region in enumerate(job.analysis.exclude, start=1):
         excluded = _inside(region, mesh, f"{where}.exclude[{number}]") & chosen
         chosen &= ~excluded
-        what = region.model_dump(exclude_none=True)
+        what = _described(region)
         if excluded.any():
             count = int((excluded & ~inside).sum() or excluded.sum())
             notes.append(Note(f"Excluded by the job: {what}.", count, warning=False))

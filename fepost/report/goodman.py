@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fepost.common.display import display_in
 from fepost.common.plotting import plain_number
 from fepost.common.sections import Figure
 from fepost.material.constants import Constants
@@ -21,7 +22,7 @@ _PLOT = (1280, 640)
 
 
 class Limit(NamedTuple):
-    """A straight line from an amplitude at no mean stress to a strength at no amplitude."""
+    """A straight line from an amplitude at no mean stress to a strength at no amplitude, in the unit shown."""
 
     label: str
     amplitude: float
@@ -41,7 +42,9 @@ def limits_of(study: Study, group: Group, temperature: Array | None) -> list[Lim
     constants = Constants(material, hottest)
     coefficient, exponent, strength = (float(getattr(constants, name)) for name in needs)
     runouts = [block.vibration.runout.cycles for block in study.plan.all_blocks if block.vibration]
-    name = shortened(material.name, 24) + ("" if hottest is None else f" at {hottest:.0f} °C")
+    display = display_in(study.job.output.units)
+    coefficient, strength, degrees = display.stress.of(coefficient), display.stress.of(strength), display.temperature
+    name = shortened(material.name, 24) + ("" if hottest is None else f" at {degrees.of(hottest):.0f} {degrees.name}")
     line = "Goodman line to σu" if end == "ultimate_strength" else "Morrow line to σf'"
     return [
         Limit(f"{name}, {plain_number(cycles)} cycles: {line}", coefficient * (2 * cycles) ** exponent, strength)
@@ -60,7 +63,8 @@ def distinct_dots(mean: Array, amplitude: Array, badness: Array) -> Array:
 
 
 def goodman_diagram(study: Study, result: Result) -> Figure:
-    mean, amplitude = result.fields["vibration_mean"], result.fields["vibration_amplitude"]
+    unit = display_in(study.job.output.units).stress
+    mean, amplitude = (unit.of(result.fields[name]) for name in ("vibration_mean", "vibration_amplitude"))
     layer = layers_of(result, result.worst.model if result.worst else result.models[0])["life"]
     positions = layer.scale.positions(layer.values)
     dots = distinct_dots(mean, amplitude, -positions)
@@ -79,8 +83,8 @@ def goodman_diagram(study: Study, result: Result) -> Figure:
         for index, limit in enumerate(limits):
             line = [left, 0, limit.strength], [limit.amplitude, limit.amplitude, 0]
             axes.plot(*line, ("-", "--", ":", "-.")[index % 4], color=annotations.INK, label=limit.label)
-        axes.set_xlabel("Steady stress along the vibration, as solved, MPa", size=12)
-        axes.set_ylabel("Vibratory amplitude, MPa", size=12)
+        axes.set_xlabel(f"Steady stress along the vibration, as solved, {unit.name}", size=12)
+        axes.set_ylabel(f"Vibratory amplitude, {unit.name}", size=12)
         axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
         axes.grid(True)
         if limits:

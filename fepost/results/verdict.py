@@ -1,11 +1,14 @@
 """What a reviewer reads first. The terminal, the report and a notebook all show this."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from pathlib import PureWindowsPath
 from typing import Any, NamedTuple
 
+from fepost.common.display import display_of
 from fepost.common.status import MEANINGS, Status
-from fepost.common.wording import number, position_text, with_count
+from fepost.common.wording import number, with_count
 from fepost.results.hotspots import HotSpot
 from fepost.results.result import Result
 
@@ -38,6 +41,8 @@ class Verdict:
     warnings: list[Line]
     unchecked: list[str]
     """What the run assumed and could not check"""
+    survival: str | None = None
+    """Of a reliability run: the life at its survival rate, which a report leads with"""
 
 
 def life_unit(result: Result) -> tuple[str, str]:
@@ -48,9 +53,8 @@ def life_unit(result: Result) -> tuple[str, str]:
 def _facts(result: Result, worst: HotSpot | None) -> dict[str, str]:
     summary, (kind, unit), facts = result.summary, life_unit(result), {}
     if worst is not None:
-        facts["Where"] = f"node {worst.node_id}" + f", at ({position_text(worst.position)}) mm" * (
-            worst.position is not None
-        )
+        place = "" if worst.position is None else f", at {display_of(summary).place(worst.position)}"
+        facts["Where"] = f"node {worst.node_id}{place}"
         facts["Model"] = worst.model
         facts["Governing block"] = f"{worst.block} ({worst.shares[worst.block]:.0%} of the damage)"
         if worst.hours is not None:
@@ -63,11 +67,31 @@ def _facts(result: Result, worst: HotSpot | None) -> dict[str, str]:
     return facts | _figures(result) | {"Evaluated": f"{evaluated:,} of {summary['nodes']:,} nodes"}
 
 
+def survival_label(result: Result) -> str:
+    return f"Life at {100 * result.summary.get('sampling', {}).get('survival', 0):.10g} % survival"
+
+
+def _survival(result: Result) -> str | None:
+    """The least by any model. It is not known if one model's is not."""
+    if "sampling" not in result.summary:
+        return None
+    (kind, unit), models = life_unit(result), result.summary["models"]
+    lives = {name: model[f"least_survival_{kind}"] for name, model in models.items()}
+    if None in lives.values():
+        return f"{survival_label(result)}: not known"
+    model = min(lives, key=lambda name: float(lives[name]))
+    if float(lives[model]) == math.inf:
+        return f"{survival_label(result)}: no damage"
+    source = result.summary["reliability"][model]["part"]["survival_life"]["source"]
+    return f"{survival_label(result)}: {number(lives[model])} {unit}" + " (too few samples)" * (
+        source == "too_few_samples"
+    )
+
+
 def _figures(result: Result) -> dict[str, str]:
     summary, (kind, unit), facts = result.summary, life_unit(result), {}
-    rate = 100 * summary.get("sampling", {}).get("survival", 0)
     for quantity, label, suffix in (
-        (f"least_survival_{kind}", f"Life at {rate:g} % survival", f" {unit}"),
+        (f"least_survival_{kind}", survival_label(result), f" {unit}"),
         (f"least_miner_{kind}", "By Miner's rule", f" {unit}"),
         (f"least_remaining_{kind}", "Remaining life", f" {unit}"),
         ("least_safety_factor", "Least safety factor on load", ""),
@@ -103,8 +127,15 @@ def _requirement(result: Result) -> str | None:
     )
 
 
-def _listed(warnings: Iterable[Mapping[str, Any]]) -> list[Line]:
-    return [Line(with_count(warning), warning.get("code", "")) for warning in warnings]
+def note_text(summary: Mapping[str, Any], note: Mapping[str, Any]) -> str:
+    """A warning or note, with its count of nodes and its figures in the units that the job asks for."""
+    names = [each["name"] for each in [*summary["blocks"], *summary["materials"]]] + [*summary["job"].get("states", ())]
+    names += [PureWindowsPath(str(file["path"])).name for file in summary["inputs"]]  # takes either kind of slash
+    return display_of(summary).reworded(with_count(note), names)
+
+
+def _listed(summary: Mapping[str, Any], warnings: Iterable[Mapping[str, Any]]) -> list[Line]:
+    return [Line(note_text(summary, warning), warning.get("code", "")) for warning in warnings]
 
 
 def verdict_of(result: Result) -> Verdict:
@@ -127,9 +158,10 @@ def verdict_of(result: Result) -> Verdict:
         _figures(result),
         _requirement(result),
         _outcome(summary["requirement"]),
-        _listed(doubt for doubt in doubts if not doubt["accepted"]),
-        _listed(doubt for doubt in doubts if doubt["accepted"]),
+        _listed(summary, (doubt for doubt in doubts if not doubt["accepted"])),
+        _listed(summary, (doubt for doubt in doubts if doubt["accepted"])),
         [Line(text) for text in at_the_spot],
-        _listed(warning for warning in summary["warnings"] if not warning.get("doubt")),
-        [note["message"] for note in summary["notes"] if note.get("code") == "unchecked"],
+        _listed(summary, (warning for warning in summary["warnings"] if not warning.get("doubt"))),
+        [note_text(summary, note) for note in summary["notes"] if note.get("code") == "unchecked"],
+        _survival(result),
     )
