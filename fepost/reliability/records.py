@@ -20,6 +20,7 @@ Record = dict[str, Any]
 ACCEPTED_MISFIT = 0.03
 _LILLIEFORS = 0.886  # over √samples, the misfit that a true log-normal exceeds once in twenty times
 _CURVE_POINTS = 25
+_FAR_OFF = 10  # times the least life at the survival rate, beyond which a poor fit decides nothing
 
 
 def _estimate(found: Estimate) -> Record:
@@ -117,8 +118,11 @@ def doubts(model: str, spots: list[Record], drawn: Drawn) -> Iterator[Note]:
             code="poor_fit",
         )
     if poor := [spot for spot in spots if spot["misfit"] > 0 and not spot["fits_well"]]:
+        least = min(spot["survival_life"]["value"] for spot in spots)
+        matters = not all(spot["survival_life"]["value"] > _FAR_OFF * least for spot in poor)
         yield Note(
             f"{model}: a log-normal fits the lives at {_at(poor)} poorly. Trust only what the samples give.",
+            warning=matters,
             code="poor_fit",
         )
     cure = f"It takes {estimates.samples_needed(survival):,} samples to read it from them."

@@ -9,7 +9,7 @@ from typing import Any
 import jinja2
 
 from fepost.common.sections import Figure, Section, Table
-from fepost.report import findings
+from fepost.report import alike, findings, first_page
 from fepost.report.inputs import inputs_section
 from fepost.results.result import Result
 from fepost.results.verdict import verdict_of
@@ -21,12 +21,17 @@ _FIGURE = re.compile(r"[-+−]?[\d.,]+(e[-+]?\d+)?( ?(%|h|MPa|mm|°C))?|inf|-|an
 class Exhibits:
     """What the page shows beyond the summary."""
 
+    followers: dict[str, str] = field(default_factory=dict)
+    """The models that are not shown, each with the one that it agrees with"""
     contours: list[Figure] = field(default_factory=list)
+    """The one that the verdict rests on comes first"""
     close_ups: list[Figure] = field(default_factory=list)
     vibration: list[Figure] = field(default_factory=list)
     part: dict[str, Any] | None = None
     """For the 3D view"""
     extra: list[Section] = field(default_factory=list)
+    """To follow the first page"""
+    appendix: list[Section] = field(default_factory=list)
 
 
 def _column_classes(table: Table) -> list[str]:
@@ -56,29 +61,50 @@ def _no_contours(result: Result) -> str:
     return "The contours could not be drawn; the warnings above say why."
 
 
-def render_page(result: Result, exhibits: Exhibits) -> str:
-    # The picture that the verdict rests on comes first.
-    leading = f" by {result.worst.model}" if result.worst else ""
-    contours = sorted(exhibits.contours, key=lambda c: (not c.name.startswith("life"), not c.caption.endswith(leading)))
-    scales = ["Each picture has its own scale, with its worst value in red."]
-    spots = ["A hot spot is a distinct local minimum of life, not a neighbour of a worse one."]
+def _contours(result: Result, exhibits: Exhibits) -> Section:
+    paragraphs = ["All models share one colour scale. " * bool(result.models[1:]) + "The worst value is red."]
+    paragraphs += [
+        f"{model} is not shown apart: it agrees with {leader} within {alike.WITHIN - 1:.0%}, wherever a life is within "
+        f"{alike.REACH} times the shortest."
+        for model, leader in exhibits.followers.items()
+    ]
+    if not exhibits.contours:
+        paragraphs[0] = _no_contours(result)
+    return Section("Contours", paragraphs, figures=exhibits.contours[1:])
+
+
+def _hot_spots(result: Result, exhibits: Exhibits) -> Section:
+    meaning = "A hot spot is a distinct local minimum of life. Ripples along one fillet count as one."
     if not result.mesh.cells:
-        spots = ["With no elements to tell which nodes are neighbours, the hot spots are simply the worst nodes."]
+        meaning = "With no elements to tell which nodes are neighbours, the hot spots are simply the worst nodes."
+    tables = findings.hot_spot_tables(result, left_out=exhibits.followers)
+    return Section("Hot spots", [meaning], tables, exhibits.close_ups)
+
+
+def render_page(result: Result, exhibits: Exhibits) -> str:
     vibration = findings.vibration_tables(result)
     after_blocks = [Section("Vibration", [], vibration, exhibits.vibration)] * bool(vibration or exhibits.vibration)
+    if len(result.summary["blocks"]) > first_page.BLOCKS:
+        after_blocks.insert(0, Section("The whole duty cycle", [], [first_page.duty_table(result)]))
     page = _templates().get_template("report.html")
     return page.render(
         title=result.title,
         version=result.summary["version"],
+        identity=first_page.identity(result),
         verdict=verdict_of(result),
-        contours=Section("Contours", scales if contours else [_no_contours(result)], figures=contours),
+        picture=exhibits.contours[0] if exhibits.contours else None,
+        first_tables=filter(None, [first_page.spot_table(result), first_page.duty_table(result, first_page.BLOCKS)]),
+        leading=exhibits.extra,
+        contours=_contours(result, exhibits),
         part=exhibits.part,
         before_blocks=[
-            *[Section("Hot spots", spots, findings.hot_spot_tables(result), exhibits.close_ups)] * bool(result.worst),
+            *[_hot_spots(result, exhibits)] * bool(result.worst),
             Section("The models side by side" if result.models[1:] else "The model", [], findings.model_tables(result)),
         ],
-        shares=findings.block_shares(result),
-        after_blocks=[*after_blocks, *exhibits.extra, inputs_section(result.summary)],
+        shares=findings.block_shares(result, exhibits.followers),
+        after_blocks=[*after_blocks, inputs_section(result.summary)],
+        appendix=exhibits.appendix,
+        print_appendix=result.summary["job"]["output"].get("print_appendix", False),
     )
 
 

@@ -5,10 +5,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from fepost.common.progress import Progress
-from fepost.common.sections import Section
+from fepost.common.sections import Figure, Section
 from fepost.errors import InputError
 from fepost.explaining import sections_for_report
 from fepost.preparation.study import Study
+from fepost.report.alike import by_life, followers
 from fepost.report.page import Exhibits, render_page
 from fepost.results.folder import publishing
 from fepost.results.result import Result
@@ -29,9 +30,10 @@ def _at_no_cost(result: Result, what: str) -> Iterator[None]:
         add_notes(result.summary, [Note(message, code="report_incomplete")])
 
 
-def _draw_part(result: Result, exhibits: Exhibits) -> None:
+def _draw_part(result: Result, exhibits: Exhibits) -> list[Figure]:
+    """Returns every model's pictures, of which the page gets those that differ."""
     from fepost.report.part import part_for_page
-    from fepost.viewing.contours import Contours
+    from fepost.viewing.contours import Contours, picture_name
     from fepost.viewing.layers import layers_of
     from fepost.viewing.views import Viewpoints
 
@@ -39,35 +41,40 @@ def _draw_part(result: Result, exhibits: Exhibits) -> None:
     lives, damages = ([layers_of(result, model)[name] for model in result.models] for name in ("life", "damage"))
     with _at_no_cost(result, "The report has no 3D view"):
         exhibits.part = part_for_page(result, viewpoints, [*lives, *damages])
-    for picture in Contours(result, viewpoints).draw([*lives, *damages], close_ups=lives):
-        (exhibits.close_ups if picture.name.startswith("closeups") else exhibits.contours).append(picture)
+    drawn = {each.name: each for each in Contours(result, viewpoints).draw([*lives, *damages], close_ups=lives)}
+    shown = [model for model in by_life(result) if model not in exhibits.followers]
+    # Damage tells little that life does not, so one model's is enough.
+    names = [*(picture_name("life", model) for model in shown), picture_name("damage", shown[0])]
+    exhibits.contours += [drawn[name] for name in names]
+    exhibits.close_ups += [drawn[name] for model in shown if (name := picture_name("closeups", model)) in drawn]
+    return list(drawn.values())
 
 
-def _exhibits(study: Study, result: Result, progress: Progress) -> Exhibits:
-    exhibits = Exhibits()
-    if not study.job.output.pictures:
-        return exhibits
-    with progress.step("Drawing the pictures"):
-        if result.mesh.points is not None:
-            with _at_no_cost(result, "No contours were drawn"):
-                _draw_part(result, exhibits)
-        if "vibration_amplitude" in result.fields:
-            with _at_no_cost(result, "No Goodman diagram was drawn"):
-                from fepost.report.goodman import goodman_diagram
+def _draw(study: Study, result: Result, exhibits: Exhibits) -> list[Figure]:
+    """Returns the pictures to save."""
+    figures = []
+    if result.mesh.points is not None:
+        with _at_no_cost(result, "No contours were drawn"):
+            figures = _draw_part(result, exhibits)
+    if "vibration_amplitude" in result.fields:
+        with _at_no_cost(result, "No Goodman diagram was drawn"):
+            from fepost.report.goodman import goodman_diagram
 
-                exhibits.vibration.append(goodman_diagram(study, result))
-    return exhibits
+            exhibits.vibration.append(goodman_diagram(study, result))
+    return figures + exhibits.vibration
 
 
 def add_report(
     study: Study, result: Result, folder: Path, inputs: Sequence[Path], progress: Progress, extra: Sequence[Section]
 ) -> None:
     warned = len(result.summary["warnings"])
-    exhibits = _exhibits(study, result, progress)
-    exhibits.extra += extra
+    exhibits, figures = Exhibits(followers(result), extra=list(extra)), []
+    if study.job.output.pictures:
+        with progress.step("Drawing the pictures"):
+            figures = _draw(study, result, exhibits)
     with progress.step("Explaining the hot spots"), _at_no_cost(result, "The report explains no hot spot"):
-        exhibits.extra += sections_for_report(study, result)
-    if figures := [*exhibits.contours, *exhibits.close_ups, *exhibits.vibration]:
+        exhibits.appendix += sections_for_report(study, result, exhibits.followers)
+    if figures:
         with _at_no_cost(result, "The pictures were not saved"), publishing(folder, inputs) as draft:
             for figure in figures:
                 (draft / f"{figure.name}.png").write_bytes(figure.png)

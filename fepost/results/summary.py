@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -138,6 +139,7 @@ def summarise(study: Study, fields: Mapping[str, Array], spots: list[HotSpot], f
     summary = {
         "fepost_summary": FORMAT,
         "version": __version__,
+        "date": date.today().isoformat(),
         "title": job.title or (job.path.stem if job.path else "job"),
         "job_file": job.path and job.path.resolve(),
         "job_folder": job.folder.resolve(),

@@ -1,5 +1,6 @@
 import base64
 import io
+import re
 
 import numpy as np
 from PIL import Image
@@ -45,3 +46,15 @@ def test_the_part_turns_and_zooms_offline_and_the_page_prints(drawn, browser):
     assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
     assert [entry for entry in browser.get_log("browser") if entry["level"] == "SEVERE"] == []
     assert base64.b64decode(browser.print_page()).count(b"/Subtype /Image") >= 4
+
+
+def test_the_first_page_fits_one_sheet_and_the_appendix_prints_on_request(drawn, browser):
+    def pages():
+        return len(re.findall(rb"/Type /Page\b", base64.b64decode(browser.print_page())))
+
+    browser.get((drawn.folder / "report.html").as_uri())
+    without = pages()
+    browser.execute_script("document.querySelector('#print-appendix').click()")
+    assert without <= 6 and pages() > without
+    browser.execute_script("document.body.replaceChildren(document.querySelector('#first-page'))")
+    assert pages() == 1
