@@ -139,3 +139,51 @@ def test_a_real_gap_in_an_hhmmss_clock(read):
 def test_a_hand_made_mission_with_a_long_cruise(read, end_of_cruise):
     rpm = [0, 9000, 9000, 18000, 17000, 16000, end_of_cruise, 12000, 9000, 0]
     assert codes(read(time=[0, 60, 120, 180, 240, 300, 7500, 7560, 7620, 7680], rpm=rpm)) == []
+
+
+@pytest.mark.parametrize(
+    ("rpm", "said"),
+    [
+        (but(NOISY, slice(0, 3), 32000), ["history_spike"]),
+        (but(NOISY, slice(-3, None), 32000), ["history_spike"]),
+        (but(NOISY, slice(300, None), 0), ["history_spike"]),
+        (but(NOISY[:400], [0, -1], 0), []),
+        (but(NOISY, slice(0, 200), 0), []),
+        ((NOISY / 180).round(1), []),
+        (but((NOISY / 180).round(1), slice(200, 530), 88.9), ["history_gap!"]),
+    ],
+)
+def test_faults_at_the_ends_and_in_a_coarse_channel(read, rpm, said):
+    assert codes(read(time=TIME[: len(rpm)], rpm=rpm)) == said
+
+
+@pytest.mark.parametrize(
+    ("name", "cells", "is_flag"),
+    [
+        ("DQ", "GGGBGGGGG", True),
+        ("validity", "VVVIVVVVV", True),
+        ("quality", "333330000", True),
+        ("status", "000400000", True),
+        ("status", "122222222", False),
+        ("rpm_error", [0, 2, -1, 0, 3, 1, 0, -2, 0], False),
+    ],
+)
+def test_flags_whose_codes_are_unknown(read, name, cells, is_flag):
+    assert codes(read(time=range(9), rpm=FLIGHT, **{name: cells})) == ["history_flagged!"] * is_flag
+
+
+def test_a_clock_that_repeats_or_is_rounded(read):
+    assert codes(read(time=TIME * 0, rpm=NOISY)) == ["history_unchecked"]
+    assert codes(read(time=np.minimum(TIME, 300), rpm=NOISY)) == ["history_unchecked"]
+    assert codes(read(time=TIME // 50, rpm=NOISY)) == []
+    assert codes(read(time=(45000 + TIME / 86400).round(5), rpm=NOISY)) == []
+    twice = np.insert(TIME, 300, 299)
+    assert codes(read(time=twice, rpm=np.insert(NOISY, 300, 12000))) == ["history_spike"]
+    assert codes(read(time=twice, rpm=np.insert(NOISY, 300, NOISY[299]))) == []
+
+
+@pytest.mark.parametrize("gap", [0, 3600])
+def test_hours_minutes_and_seconds_in_three_columns(read, gap):
+    time = 35900 + TIME + gap * (TIME > 300)
+    recording = read(Hours=time // 3600, Minutes=time // 60 % 60, Seconds=time % 60, rpm=NOISY)
+    assert codes(recording) == ["history_gap!"] * bool(gap)

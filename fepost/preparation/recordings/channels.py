@@ -158,9 +158,11 @@ def _check_pauses(recording: Recording, clock: Clock, time: Array) -> None:
 def _check_signal(recording: Recording, name: str, time: Array, measured: Array) -> None:
     values = recording.signals[name]
     if len(spikes := measured[signals.spikes(values[measured])]):
+        at_an_end = spikes[0] == measured[0] or np.ptp(values[spikes[0] :]) == 0
         message = (
             f"{recording.table.path.name}, {recording.lines(spikes)}: '{name}' leaps to {values[spikes[0]]:.6g} "
-            f"and straight back, in {_counted(len(spikes), 'place')}. That was counted as load. "
+            f"{'at an end' if at_an_end else 'and straight back'}, in {_counted(len(spikes), 'place')}. "
+            "That was counted as load. "
             "If it is a dropout or a fill value, empty those cells."
         )
         recording.notes.append(Note(message, code="history_spike"))
@@ -188,6 +190,23 @@ def _check_rows(recording: Recording, clock: Clock | None) -> None:
             message = (
                 f"{table.path.name}, {recording.lines(last)}: '{name}' has come to rest, and then ends at "
                 f"{values[last[0]]:.6g} beside a label. That was counted as load. If it is no sample, delete it."
+            )
+            recording.notes.append(Note(message, code="history_spike"))
+
+
+def _check_repeats(recording: Recording, clock: Clock) -> None:
+    time, file = clock.time[recording.rows], recording.table.path.name
+    if len(stalls := faults.stalls(time)):
+        message = (
+            f"{file}, from {recording.lines(stalls)}: '{clock.name}' stands still, so the rows' order and any gaps "
+            "are unchecked there. Name another column as the block's time, or give time = false."
+        )
+        recording.notes.append(Note(message, code="history_unchecked"))
+    for name, values in recording.signals.items():
+        if len(leaps := signals.leaps_in_no_time(time, values)):
+            message = (
+                f"{file}, {recording.lines(leaps)}: '{clock.name}' repeats, while '{name}' leaps to "
+                f"{values[leaps[0]]:.6g}. That was counted as load. Delete any row that is no sample."
             )
             recording.notes.append(Note(message, code="history_spike"))
 
@@ -236,6 +255,8 @@ def read_recording(path: Path, columns: Sequence[str], time: str | bool = True, 
         _check_pauses(recording, clock, instants)
     for name in sampled:
         _check_signal(recording, name, instants, measured[name])
+    if clock:
+        _check_repeats(recording, clock)
     if time and not names:
         _note_no_clock(recording)
     return recording

@@ -15,7 +15,7 @@ from fepost.solution import Array
 _TIME = re.compile(
     r"(elapsed|rel(ative)?|abs(olute)?|flight|test|run|total|local|utc|gmt|date|sample)?"
     r"(time(stamp)?|zeit|temps|tiempo)(s|secs?|seconds|ms|min|h|hours|utc|gmt|ofday|elapsed)?\d?"
-    r"|t(s|sec|ms|\d)?|elapsed|utc|gmt|clock|secs?|seconds|uhrzeit|(飞行|相对|采样)?时间戳?|时刻"
+    r"|t(s|sec|ms|\d)?|elapsed|utc|gmt|clock|secs?|seconds?|uhrzeit|(飞行|相对|采样)?时间戳?|时刻"
 )
 _MAY_BE_TIME = re.compile(r"time|zeit|时间|[(\[/ _](m?s|secs?|seconds)[)\]]?$", re.IGNORECASE)
 _DURATION = re.compile(r"duration|dauer|dwell|hold|step|delta|interval|^dt|Δ|持续|间隔|m/s", re.IGNORECASE)
@@ -28,6 +28,7 @@ _MAYBE_CLOCK = re.compile(
     r"|m?et|so[dw]|tod|tow|[a-z]*(secs?|seconds)(ofday)?|帧号?"
 )
 _TIME_UNIT = re.compile(r"[muµμ]?s|sec.*|min.*|h|hrs?|hours?|.*:.*|秒")
+_SECONDS, _MINUTES, _HOURS = map(re.compile, (r"secs?|seconds?", r"mins?|minutes?", r"hrs?|hours?"))
 _FULL = {60, 100, 1000, 10_000, *(2**bits for bits in range(2, 33))}
 _OTHERWISE = "If that column is not the time of each row, give the block time = false, or name the right one."
 
@@ -122,6 +123,19 @@ def _with_dates_beside(table: Table, name: str, time: Array) -> Array:
     return time
 
 
+def _with_minutes_beside(table: Table, name: str, seconds: Array) -> tuple[Array, float] | None:
+    """The time and its period, where hours, minutes and seconds each have a column."""
+    if name not in _named(table, _SECONDS):
+        return None
+    time, period = seconds, 60.0
+    for pattern, count in ((_MINUTES, 60), (_HOURS, 24)):
+        larger = [table.readings(column)[0] for column in _named(table, pattern)[:1]]
+        if not larger or (time >= period).any() or (larger[0] % 1 > 0).any():
+            break
+        time, period = time + period * larger[0], period * count
+    return (time, period) if period > 60 else None
+
+
 def read_clock(table: Table, name: str) -> Clock:
     time, texts = table.readings(name)
     stamps = {row: stamp for row, text in texts.items() if (stamp := split_stamp(text))}
@@ -131,7 +145,9 @@ def read_clock(table: Table, name: str) -> Clock:
     colons = max((texts[row].count(":") for row in stamps), default=0)
     # 23:59 and 59:59 are both followed by 00:00.
     periods: tuple[float, ...] = (1440.0, 3600.0) if colons == 1 else (DAY,)
-    if not stamps and (unpacked := from_packed(time)) is not None:
+    if not stamps and (joined := _with_minutes_beside(table, name, time)):
+        time, periods = joined[0], joined[1:]
+    elif not stamps and (unpacked := from_packed(time)) is not None:
         time, periods = unpacked, (1440.0, DAY)
     elif not stamps and name not in _named(table, _TIME):
         time[np.isfinite(time)] = _unwrapped(time[np.isfinite(time)])

@@ -13,6 +13,7 @@ _FILLS += [sign * nines for sign in (1, -1) for nines in (999.9, 999.99, 9999, 9
 _ENORMOUS = 1e20
 _PAUSE = 1.75  # times the usual step
 _JITTER, _FEWEST_JITTERY = 15, 20  # times the spread of the steps, which it takes so many to show
+_STALL = 20  # times the rows of a usual tick
 FEWEST_STEPS = 7  # fewer can't show what is usual
 
 
@@ -58,7 +59,19 @@ def pauses(time: Array) -> Array:
     """The samples after which a clock skips, by more than it jitters."""
     steps = np.diff(time)
     low, usual, high = np.percentile(steps, [25, 50, 75])
-    return np.flatnonzero(steps > _PAUSE * usual + _JITTER * (high - low) * (len(steps) >= _FEWEST_JITTERY))
+    longest = _PAUSE * usual + _JITTER * (high - low) * (len(steps) >= _FEWEST_JITTERY)
+    # A clock that is written with too few digits keeps taking a double step.
+    is_rounded = (np.abs(steps / usual - 2) < 0.01).sum() >= max(_FEWEST_JITTERY, len(steps) / 20)
+    return np.flatnonzero(steps > max(longest, 2.01 * usual * is_rounded))
+
+
+def stalls(time: Array) -> Array:
+    """The first sample of each stretch in which a clock stands still, for far longer than its usual tick."""
+    stated = np.flatnonzero(np.isfinite(time))
+    starts = np.flatnonzero(np.diff(time[stated], prepend=np.nan) != 0)
+    lengths = np.diff(starts, append=len(stated))
+    usual = np.percentile(lengths, 50, method="higher") if len(starts) > 1 else 1
+    return stated[starts[lengths >= _STALL * usual]]
 
 
 def is_steady(time: Array) -> bool:

@@ -66,6 +66,11 @@ def _leaps_to(values: Array, mark: float) -> Array:
     least = max(_STANDS_OUT * steps.max(), 0.2 * np.ptp(values))
     if not is_noisy(others) and ((into == 0) & (out_of > least)).any():
         return np.zeros(0, np.int64)  # it starts with such a leap, so that is how this table goes from rest to load
+    if is_noisy(others):
+        # At an end there is only one leap to see. A 0 is the state of rest there, unless the channel dies under load.
+        dies = (ends - starts >= _FROZEN_ROWS) & (into > _SPIKE_SHARE * np.ptp(values))
+        into[(starts == 0) & (mark != 0)] = np.inf
+        out_of[(ends == len(values)) & (dies | (mark != 0))] = np.inf
     return starts[np.minimum(into, out_of) > least]
 
 
@@ -75,6 +80,15 @@ def spikes(values: Array) -> Array:
         return np.zeros(0, np.int64)
     marks = {0.0, float(values.min()), float(values.max())}
     return np.unique(np.concatenate([_lone_leaps(values), *(_leaps_to(values, mark) for mark in marks)]))
+
+
+def leaps_in_no_time(time: Array, values: Array) -> Array:
+    """The samples that repeat a time, with a value further from the last than the signal moves in a whole step."""
+    repeats, steps = np.diff(time) == 0, np.abs(np.diff(values))
+    apart = np.convolve(repeats, [1, 1, 1], "same") == 0
+    if apart.all() or apart.mean() < 0.5 or not is_noisy(values):
+        return np.zeros(0, np.int64)
+    return np.flatnonzero(repeats & (steps > _STANDS_OUT * steps[apart].max())) + 1
 
 
 def frozen(values: Array) -> tuple[Array, Array]:
@@ -87,10 +101,11 @@ def frozen(values: Array) -> tuple[Array, Array]:
     usual = np.percentile(lengths[loaded], 90, method="lower")  # a slower channel repeats each of its values
     still = loaded & (lengths >= max(_FROZEN_ROWS, 8 * usual))
     if still.any() and not is_noisy(values):
-        # A computed signal holds steady too. Its only hold is suspect if it catches up after it, or stops cycling.
-        at, moves = int(np.flatnonzero(still)[0]), np.diff(levels)
-        is_only = (loaded & (lengths > 2 * usual)).sum() == 1
+        # A computed or coarse signal holds steady too. One hold far beyond the others is suspect if the signal
+        # catches up after it, or stops cycling.
+        at, moves = int((lengths * still).argmax()), np.diff(levels)
+        is_only = (loaded & (lengths > max(2 * usual, lengths[at] / 16))).sum() == 1
         catches_up = at < len(moves) and abs(moves[at]) > 3 * np.abs(np.delete(moves, at)).max()
         stops_cycling = _turns(moves) >= (1 if at == len(moves) else 6) and lengths[at] > len(values) / 4
-        still &= is_only and (catches_up or stops_cycling)
+        still = (starts == starts[at]) & (is_only and (catches_up or stops_cycling))
     return starts[still], starts[still] + lengths[still] - 1

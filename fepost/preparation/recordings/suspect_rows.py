@@ -13,24 +13,34 @@ from fepost.solution import Array
 
 _OF_GOOD = re.compile(r"(?<![a-z])(is|data)?(valid(ity)?|ok|good|healthy?|gültig)(?![a-z])|有效")
 _OF_BAD = re.compile(r"(?<![a-z])(is)?(invalid|bad|err(or)?|fault|fail(ed|ure)?|dropout|stale)(?![a-z])|无效|故障")
-_OF_STATE = re.compile(r"(?<![a-z])(quality|qual|qc|qf|ssm|flags?|status)(?![a-z])|质量|状态")
+_OF_STATE = re.compile(r"(?<![a-z])((?P<quality>quality|qual|qc|qf|dq|ssm)|flags?|status)(?![a-z])|质量|状态")
 _GENERAL = re.compile(r"data|signal|sensor|sample|frame|record|channel|code|bit|word|is|数据|标志")
 _YES, _NO = {"1", "true", "t", "yes", "y", "是"}, {"0", "false", "f", "no", "n", "否"}
-_BAD = re.compile(r"invalid|not valid|bad|err(or)?|fault|fail\w*|ncd|nok|stale|suspect|missing|无效|故障")
+_BAD = re.compile(r"invalid|not valid|bad|err(or)?|fault|fail\w*|ncd|nok|stale|suspect|poor|missing|无效|故障")
 _MOST_STATES = 6
 _FOOTER_ROWS = 6
 
 
-def _bad_labels(name: str, labels: list[str], counts: Array) -> Array:
+def _bad_labels(name: str, labels: list[str], codes: Array) -> Array:
     labels = [re.sub(r"[.,]0+$", "", label.casefold()) for label in labels]
     worded = np.array([bool(_BAD.fullmatch(label)) for label in labels])
-    if _OF_GOOD.search(name):
-        return worded | np.isin(labels, list(_NO))
+    are_codes = all(label.isdigit() or not is_number(label) for label in labels)  # unlike a control error
     if _OF_BAD.search(name):
-        return worded | np.array([label in _YES or (label.isdigit() and label != "0") for label in labels])
+        return worded | np.array([label in _YES or (label.isdigit() and label != "0") for label in labels]) & are_codes
+    if _OF_GOOD.search(name):
+        worded |= np.isin(labels, list(_NO))
+        if worded.any() or _YES.issuperset(filter(None, labels)):
+            return worded
+    if worded.any() or len(labels) > _MOST_STATES:
+        return worded
     # Nothing tells which code is the good one, but for its being the usual one.
-    are_codes = len(labels) <= _MOST_STATES and all(is_number(label) or not label for label in labels)
-    return worded | (are_codes and counts.max() > 0.7 * counts.sum()) & (counts < counts.max())
+    counts = np.bincount(codes, minlength=len(labels))
+    rare = np.arange(len(labels)) != counts.argmax()
+    if _OF_GOOD.search(name) or any(match["quality"] for match in _OF_STATE.finditer(name)):
+        return rare
+    # A mere status may be the phase of flight, which is named, or starts with another code than its usual one.
+    are_numbers = all(is_number(label) or not label for label in labels)
+    return rare & (are_numbers and counts.max() > 0.7 * counts.sum() and not rare[codes[0]])
 
 
 def flagged(table: Table, rows: Array, channels: Collection[str]) -> Iterator[tuple[str, Array]]:
@@ -44,7 +54,7 @@ def flagged(table: Table, rows: Array, channels: Collection[str]) -> Iterator[tu
             continue
         if all(word in own or _GENERAL.fullmatch(word) for word in re.findall(r"[^\W_]+", about)):
             codes, labels = table.categories(name)
-            bad = _bad_labels(words, labels, np.bincount(codes[rows], minlength=len(labels)))
+            bad = _bad_labels(words, labels, codes[rows])
             if len(samples := np.flatnonzero(bad[codes[rows]])):
                 yield name, samples
 
