@@ -11,8 +11,8 @@ from fepost.formats.text.table import Table
 _SPELLINGS = {
     "cycles": "n nf nt life cyclestofailure fatiguelife testedcycles testedlife testlife numberofcycles lifecycles",
     "reversals": "2n 2nf reversalstofailure",
-    "runout": "runouts censored suspended survived unbroken",
-    "failed": "failure broken fractured",
+    "runout": "runouts censored suspended survived unbroken ro r/o notfailed nofailure didnotfail notbroken nocrack",
+    "failed": "failure broken fractured broke cracked ruptured",
     "status": "result outcome",
     "strain_amplitude": "totalstrainamplitude axialstrainamplitude εa εat epsa epsilona ea Δε/2 Δεt/2",
     "strain_range": "totalstrainrange axialstrainrange Δε Δεt",
@@ -22,7 +22,7 @@ _SPELLINGS = {
     "plastic_strain_range": "Δεp",
     "shear_strain_amplitude": "γa gammaa Δγ/2",
     "shear_strain_range": "Δγ",
-    "stress_amplitude": "axialstressamplitude alternatingstress σa sigmaa sa Δσ/2",
+    "stress_amplitude": "axialstressamplitude alternatingstress altstress σa sigmaa sa Δσ/2",
     "stress_range": "axialstressrange Δσ",
     "mean_stress": "stressmean σm σmean sigmam sm smean",
     "max_stress": "stressmax peakstress σmax sigmamax smax",
@@ -69,9 +69,13 @@ _LOAD_WORDS = re.compile(
     r"stress|strain|mean|ampl|ratio\b|run.?out|censor|temper|cycle|[σετγ]|^r[\W_]|应力|应变|温度|循环|寿命|spannung"
 )
 _COMMENTARY = re.compile(r"predict|printed|calculated|rate|note|remark|comment|yield|ultimate|poisson|=|预测|速率|屈服")
+_WHICH_MEASURE = {
+    "stress": "Is it the stress_amplitude, the stress_range or the max_stress?",
+    "strain": "Is it the strain_amplitude or the strain_range?",
+}
 _LIFE = re.compile(
     r"(total)?(no|nr|num(ber)?|#|n)?(of)?(load|stress|fatigue|test(ed)?|failure)?(life(in)?)?"
-    r"(cycles?(count)?|life(time)?|(?P<reversals>reversals))((to|at|until)(failure|fracture|rupture))?(nf?|(?P<twice>2nf?))?"
+    r"(cycles?(count)?|life(time)?|endurance|(?P<reversals>reversals))((to|at|until)(failure|fracture|rupture))?(nf?|(?P<twice>2nf?))?"
 )
 _LABEL = re.compile(
     r"(specimen|sample|test|coupon|probe)?(id|no|nr|number|name|#)?|(试样|试件)?(编号|号)?|序号|column1"
@@ -101,7 +105,7 @@ class Column(NamedTuple):
 
 
 def squeezed(name: str) -> str:
-    return "".join(_SHORT.get(word, word) for word in re.split(r"[\s_.,-]+", name.casefold()))
+    return "".join(_SHORT.get(word, word) for word in re.split(r"[\s_.,-]+", name.casefold().rstrip("?")))
 
 
 MEANING = {squeezed(name): key for key, others in _SPELLINGS.items() for name in (key, *others.split())}
@@ -115,6 +119,7 @@ def is_label(name: str) -> bool:
 
 def _meaning(name: str) -> tuple[str | None, str]:
     """The quantity, and a unit that follows it without brackets."""
+    name = re.sub(r"(?i)^(applied|nominal)[\s_]+", "", name)
     if squeezed(name) in MEANING:
         return MEANING[squeezed(name)], ""
     if life := _LIFE.fullmatch(squeezed(name)):
@@ -156,9 +161,10 @@ def find_columns(table: Table) -> tuple[dict[str, Column], dict[str, list[str]]]
         key = key or (MEANING.get(squeezed(group) + squeezed(bare)) or MEANING.get(squeezed(bare) + squeezed(group)))
         if key is None:
             if _LOAD_WORDS.search(bare.lower()) and not _COMMENTARY.search(bare.lower()):
+                hint = _WHICH_MEASURE.get(squeezed(bare)) or suggest(bare, _SPELLINGS)
                 raise InputError(
                     f"{table.path}: the column '{name:.60}' seems to describe the tests, but it is not clear how. "
-                    f"Rename or delete it. {suggest(bare, _SPELLINGS)}"
+                    f"Rename or delete it. {hint}"
                 )
             unused.append(position)
             continue

@@ -12,7 +12,7 @@ from fepost.fitting.column_names import Column, is_label
 from fepost.fitting.columns import refuse_row
 from fepost.fitting.outcomes import RAN_OUT
 from fepost.fitting.statements import FLAGS, Statement, stated_in
-from fepost.fitting.unread_words import contradicts, may_matter
+from fepost.fitting.unread_words import contradicts, kind_of_test, may_matter
 from fepost.formats.text.headings import is_unit
 from fepost.formats.text.layout import Remark, is_number
 from fepost.formats.text.table import Table
@@ -53,7 +53,7 @@ class _Reading(NamedTuple):
     rest: str
     in_table: bool = False
     is_name: bool = False
-    """Whether it names a specimen or an alloy, so that its other words say nothing."""
+    """Whether it names a specimen or an alloy, so that most of its words say nothing."""
 
 
 def _note_units(conditions: Conditions, remark: Remark, text: str) -> bool:
@@ -84,7 +84,7 @@ def _store(table: Table, conditions: Conditions, key: str, value: float, tests: 
     values[tests] = value
 
 
-def _column_readings(texts: list[str], lines: Array, is_name: bool) -> Iterator[_Reading]:
+def _column_readings(texts: list[str], lines: Array, is_name: bool, is_alloy: bool = False) -> Iterator[_Reading]:
     labels, codes = np.unique([text[:300] for text in texts], return_inverse=True)
     read = {code: stated_in(label) for code, label in enumerate(labels.tolist()) if label and not is_number(label)}
     # A specimen may be called R-1, RT or 120C. Such words are conditions if each test has one, shared with others.
@@ -93,10 +93,13 @@ def _column_readings(texts: list[str], lines: Array, is_name: bool) -> Iterator[
         for key, value in {statement.key: statement.value for statement in read.get(code, ([], ""))[0]}.items():
             values.setdefault(key, []).append(value)
     series = {key for key, each in values.items() if len(each) == len(texts) >= 2 * len(set(each))}
+    kinds = {""}
     for code, (found, rest) in read.items():
+        kind = "" if is_alloy else kind_of_test(rest)
         if is_name:
             found = [each for each in found if each.standing == "sure" or each.key in series]
-        if found or not is_name:
+        if found or not is_name or kind not in kinds:
+            kinds.add(kind)
             remark = Remark(f"line {lines[(codes == code).argmax()]}", (str(labels[code]),))
             yield _Reading(remark, codes == code, found, rest, True, is_name)
 
@@ -109,7 +112,7 @@ def _readings(table: Table, columns: dict[str, Column], others: dict[str, list[s
         yield _Reading(Remark("the header", (name,)), np.ones(len(table), bool), *stated_in(name), in_table=True)
         yield from _column_readings(texts, lines, is_label(name))
     if "material" in columns:
-        yield from _column_readings(table.texts(columns["material"].name), lines, is_name=True)
+        yield from _column_readings(table.texts(columns["material"].name), lines, is_name=True, is_alloy=True)
 
 
 def _refuse_unclear(table: Table, columns: dict[str, Column], reading: _Reading, quoted: str) -> None:

@@ -26,6 +26,7 @@ _BROKE = re.compile(rf"\b{_BREAK}|\b(no|not an?) run.?out|bruch|(?<!中)断|失�
 # A denial near a word of failure, in a form that RAN_OUT does not know, must not pass for a failure.
 _DENIED = re.compile(
     rf"{_NOT}\b(?!\.? ?\d)[^,;.]*{_BREAK}|{_CHINESE_NOT}[^,;，；。]*{_CHINESE_BREAK}|yet to {_BREAK}|{_BREAK}.free"
+    rf"|\b(?:neither|nil|zero|0|cannot) (?:to )?{_BREAK}|{_CHINESE_BREAK}(?:せず|なし|しな)"
     rf"|(?:{_BREAK}|{_CHINESE_BREAK})[^,;，；。]*?(?:\b(?:no|none|nein|false)\W*$|[否无]$|未(?:发生|出现)"
     rf"|{_NOT} (?:yet|observed|found|seen|detected|reached|occur))",
     re.IGNORECASE,
@@ -38,6 +39,7 @@ _UNCLEAR = re.compile(
 _RUNOUT_MARK = re.compile(
     r"^(>=?|≥|＞)\s*|\s*(\+|[→↑⇒➔➝⟶]|-+>|\(?(run.?out|r[./]?o\.?)\)?|[(（]?未断[)）]?)$", re.IGNORECASE
 )
+_VALID = re.compile(r"(test )?valid(ity| test)?\??|gültig|(是否)?有效", re.IGNORECASE)
 _FOOTNOTE = re.compile(r"[*†‡→↑]|[(（][^\d()（）]+[)）]")
 _YES, _NO = {"1", "yes", "y", "true", "t", "x", "是", "ja"}, {"0", "no", "n", "false", "f", "否", "nein"}
 _LIFE_UNITS = {"cycles": ("cycle", "次", "周", "周次"), "reversals": ("reversal", "次")}
@@ -120,6 +122,8 @@ def _remarks_by_test(table: Table, others: dict[str, list[str]]) -> dict[str, li
     remarks = {f"'{name}'": texts for name, texts in others.items()}
     for name in filter(is_label, others):  # a specimen may be called RO
         remarks[f"'{name}'"] = [text * (text.upper() != "RO") for text in others[name]]
+    for name in filter(_VALID.fullmatch, others):
+        remarks[f"'{name}'"] = ["not valid" if squeezed(text) in _NO else text for text in others[name]]
     return remarks | {"a comment": _comments(table)}
 
 

@@ -18,13 +18,15 @@ _R = r"\bR([ -]?(ratio|value))?"
 _STATEMENTS = [
     (key, re.compile(pattern, FLAGS))
     for key, pattern in (
-        ("", rf"poisson\S* ratio|\bR\s*=?\s*{_NUMBER}\s*(mm|in\b(?! \w))"),
+        ("", r"(poisson\S*|aspect|forging|extrusion|reduction|yield|noise) ratio"),
+        ("", rf"\bR\s*=?\s*{_NUMBER}\s*(mm|in\b(?! \w))"),
+        ("", r"\b(report|project|rev(ision)?\.?|version|release|drawing|order) R ?-?\d[\d.]*"),
         ("", r"(un|not |no )-?notch\w*|\bkt\W*1([.,]0+)?(?![.,\d])"),
         ("stress_ratio", rf"((stress|load|force)[ -]?ratio|应力比|载荷比|spannungsverhältnis|\bR[σs]){_IS}{_NUMBER}"),
         ("strain_ratio", rf"(strain[ -]?ratio|应变比|\bRε){_IS}{_NUMBER}"),
         ("ratio", rf"({_R}|^ratio)\s*(?P<equals>[=:])\s*{_NUMBER}"),
         ("ratio", rf"((?-i:{_R})(\s+|(?=0\.|-1\b))|^(r|ratio)\s+){_NUMBER}"),
-        ("ratio", r"(fully|completely)[ -]reversed|对称循环"),
+        ("ratio", r"(fully|completely)[ -]reversed|(?<![\w-])zero mean stress|对称循环"),
         (
             "mean_stress",
             rf"(mean stress|平均应力|(σ|\bS)m(ean)?){_IS}{_NUMBER}\s*((?P<stress>MPa|N/mm2|ksi)|(?<=\b0)(?!\s*\w))",
@@ -43,7 +45,9 @@ _ROOM = re.compile(r"room[ -]temp\w*|室温|常温|(?-i:\bRT\b)", FLAGS)
 _CLAUSE = re.compile(r"(;|。|,(?!\d+(?![\dCFK]))|(?<!\d),|\.\s|(?=\btest(?:ed|ing)? (?:temp|at)|试验温度))", FLAGS)
 _OF_TEST = re.compile(r"test\w* (temp|at)|试验温度", FLAGS)
 _TREATMENT = re.compile(
-    r"\b(aged|age?ing|anneal|temper(ed|ing)|solution|quench|heat.?treat|forged|hip\b|reliev)|时效|固溶|回火|退火|热处理",
+    r"\b(aged|age?ing|anneal|temper(ed|ing)|solution|quench|heat.?treat|forged|hip\b|reliev)"
+    r"|\b((?-i:STA)\b|normali[sz]ed|sinter|carburi|nitrid|austeniti|rolled|extruded)|时效|固溶|回火|退火|热处理"
+    r"|[CF] ?(/|x|×|for) ?[\d.]+ ?(h|hrs?|hours?|min)\b",
     FLAGS,
 )
 _PROPERTY = re.compile(r"yield|ultimate|\buts\b|tensile strength|modulus|hardness|屈服|抗拉|模量", FLAGS)

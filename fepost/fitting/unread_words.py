@@ -48,6 +48,7 @@ _SETTING = re.compile(
 )
 _MAY_MATTER = re.compile(
     r"notch|\bkt\b|torsion|bending|corro|weld|peen|\bhold|dwell|modulus|invalid|exclu|ignore"
+    r"|\bpre-?(load|stress|strain)|superimposed|static (stress|load)|(tension|compression).only"
     r"|normali[sz]ed (by|to)|multipl|divid|scaled|缺口|扭转|弯曲|保载|模量|无效",
     FLAGS,
 )
@@ -79,6 +80,12 @@ def _definitions(text: str, columns: Collection[str]) -> list[bool | None]:
         else:
             verdicts.append(True if _AS_EXPECTED.match(meaning) else None)
     return verdicts
+
+
+def kind_of_test(name: str) -> str:
+    """The word in a specimen's name that says how it was made or loaded, or ""."""
+    match = _OF_MEAN.search(name) or _MAY_MATTER.search(name)
+    return match[0].casefold() if match else ""
 
 
 def contradicts(text: str, columns: Collection[str]) -> bool:

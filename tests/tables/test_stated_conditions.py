@@ -150,7 +150,7 @@ def test_a_denied_failure_is_a_runout(read, remark, ran_out):
 
 
 @pytest.mark.parametrize(
-    "remark", ["no sign of failure", "failure not observed", "fracture: none", "未观察到断裂", "中断"]
+    "remark", ["no sign of failure", "failure not observed", "fracture: none", "未观察到断裂", "中断", "0 cracks"]
 )
 def test_any_other_denial_is_refused(read, remark):
     with pytest.raises(InputError, match="valid failure"):
@@ -195,7 +195,8 @@ def test_words_that_change_a_columns_meaning_are_refused(read, title):
 
 
 @pytest.mark.parametrize(
-    "title", ["A = 0.82", "r = 0.98", "Stresses in hbar", "N is the count of blocks", "Waspaloy 650C"]
+    "title",
+    ["A = 0.82", "r = 0.98", "Stresses in hbar", "N is the count of blocks", "Waspaloy 650C", "200 MPa preload"],
 )
 def test_words_that_are_not_understood_are_warned_of(read, title):
     assert title in read(f"{title}\n{TABLE}").warnings[0]
@@ -207,6 +208,7 @@ def test_words_that_are_not_understood_are_warned_of(read, title):
         *("AISI 440C", "440C stainless", "Rockwell 44 C", "R 2023-114", "R 50", "Report R-12", "R² = 0.9"),
         *("Sa is the amplitude", "Sa is half the range", "Life in cycles", "Stress range 400-500 MPa", "f = 20 Hz"),
         *("Stress-life tests in air", "Yield stress = 900 MPa at 20 °C", "d = 6 mm; Rm = 1200 MPa", "Lot 120C"),
+        *("Ti-6Al-4V STA 950 °C", "980C/1h + 720C/8h", "Project R 0.5", "Aspect ratio 3", "Zero mean stress"),
     ],
 )
 def test_harmless_titles_change_nothing(read, title):
@@ -263,3 +265,30 @@ def test_a_blank_ratio_is_that_above_where_the_table_is_written_so(read):
 def test_names_for_the_life(read, name):
     assert read(f"stress_amplitude,{name}\n500,1000\n").cycles == [1000]
     assert read("stress_amplitude,No. of reversals to failure\n500,1000\n").cycles == [500]
+
+
+@pytest.mark.parametrize(("name", "ran_out"), [("Failed?", False), ("Cracked", False), ("Not failed", True)])
+def test_other_names_for_the_outcome(read, name, ran_out):
+    assert read(labelled(name, "yes", "no")).runout.tolist() == [ran_out, not ran_out]
+
+
+def test_a_test_that_a_column_calls_invalid(read):
+    assert len(read(labelled("Valid", "yes", "yes"))) == 2
+    with pytest.raises(InputError, match=r"line 3: .* valid failure"):
+        read(labelled("Valid", "yes", "no"))
+
+
+def test_the_kind_of_test_in_a_name(read):
+    [warning] = read(labelled("Specimen", "smooth-1", "notched-1", "notched-2")).warnings
+    assert "notched-1" in warning
+    assert not read(labelled("Specimen", "unnotched-1", "axial-2")).warnings
+    assert not read(labelled("Material", "Corrosion-resistant steel")).warnings
+    with pytest.raises(InputError, match="not clear how"):
+        read(labelled("Test", "tension-tension"))
+
+
+def test_names_for_the_stress(read):
+    for name, amplitude in (("Applied stress range", 250), ("Nominal stress amplitude", 500), ("Alt. stress", 500)):
+        assert read(f"{name} (MPa),Endurance (cycles)\n500,1000\n").stress_amplitude == [amplitude]
+    with pytest.raises(InputError, match="the stress_range or the max_stress"):
+        read("Stress (MPa),cycles\n500,1000\n")
