@@ -58,16 +58,20 @@ class Neighbourhoods:
 
     def minima(self, life: Array) -> Array:
         """Node indices, worst first. Without cells every damaged node is one."""
-        return self._basins(life)[0]
+        return self._basins(life, np.empty(0, int))[0]
 
     def places(self, life: Array, stress: Array, by_block: Array) -> Iterator[int]:
         """The minima, worst first, without those that are only ripples on the way to a worse one.
 
         One that another block governs is a place of its own, since it answers to other loads.
         """
-        for node, saddle, worse in zip(*self._basins(life), strict=True):
+        damaged = np.isfinite(life)
+        # Near the run-out, ripples are islands of damage. The way between them is that of the highest stress.
+        gaps = np.flatnonzero(np.isposinf(life) & (stress > (1 - RIPPLE) * stress[damaged].min(initial=np.inf)))
+        capped = np.minimum(life, life[damaged].max(initial=0))
+        for node, saddle, worse in zip(*self._basins(life, gaps[np.argsort(-stress[gaps])]), strict=True):
             joined = saddle >= 0 and by_block[node].argmax() == by_block[worse].argmax()
-            if not (joined and self._is_ripple(node, saddle, life, stress)):
+            if not (joined and self._is_ripple(node, saddle, capped, stress)):
                 yield int(node)
 
     def _is_ripple(self, node: int, saddle: int, life: Array, stress: Array) -> bool:
@@ -86,19 +90,23 @@ class Neighbourhoods:
                 return True
         return False
 
-    def _basins(self, life: Array) -> tuple[Array, Array, Array]:
-        """The minima; the highest node on each one's lowest way to a worse one, or -1; and that worse one."""
+    def _basins(self, life: Array, gaps: Array) -> tuple[Array, Array, Array]:
+        """The minima; the highest node on each one's lowest way to a worse one, or -1; and that worse one.
+
+        A way may cross the undamaged `gaps`, which fill last and in their order.
+        """
         damaged = np.flatnonzero(np.isfinite(life))
         rising = damaged[np.argsort(life[damaged])]
         if (np.diff(life[rising]) == 0).any():
             rising = damaged[np.lexsort((self.mesh.node_id[damaged], life[damaged]))]
         if not self.mesh.cells or not len(rising):
             return rising, np.full(len(rising), -1), rising
-        incidence = self.cells_of_node
+        incidence, rising = self.cells_of_node, np.concatenate([rising, gaps])
         spills, deeper = flood(
             rising, incidence.indptr.astype(np.int64), incidence.indices.astype(np.int32), incidence.shape[0]
         )
         distinct = (spills < 0) | (life[rising[spills]] >= DISTINCT * life[rising])
+        distinct[len(damaged) :] = False
         spills = spills[distinct]
         return rising[distinct], np.where(spills < 0, -1, rising[spills]), rising[deeper[distinct]]
 

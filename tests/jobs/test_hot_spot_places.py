@@ -11,7 +11,7 @@ from fepost.report.part import part_for_page
 from fepost.viewing.contours import labelled_spots
 from fepost.viewing.layers import layers_of
 from fepost.viewing.views import Viewpoints
-from support.jobs import brick, command, job_for, uniaxial, write_h5, write_job
+from support.jobs import STEEL, brick, command, job_for, strain_life, uniaxial, write_h5, write_job
 
 POINTS, CELLS = brick(25, 13, 4)
 X, Y, Z = POINTS.T
@@ -30,6 +30,15 @@ def places(folder, states, blocks=None):
 def test_ripples_along_a_fillet_are_one_spot_and_the_next_fillet_another(tmp_path):
     stress = 700 + RIPPLED * (700 * ridge(3) + 600 * ridge(9))
     assert places(tmp_path, [stress]) == [(0, 3, 0), (0, 9, 0)]
+
+
+def test_ripples_that_the_run_out_makes_islands_of_are_one_spot(tmp_path):
+    stress = 700 + RIPPLED * 700 * ridge(3)
+    analysis = {"runout": strain_life(1385 / 2 / STEEL["youngs_modulus"])}
+    result = fepost.run(job_for(write_h5(tmp_path / "a.h5", uniaxial([stress]), POINTS, CELLS), analysis=analysis))
+    along = result.field("life")[(Y == 3) & (Z == 0)]
+    assert np.isfinite(along[::6]).all() and np.isinf(along[3::6]).all()
+    assert [spot.position for spot in result.hot_spots] == [(0, 3, 0)]
 
 
 def test_a_deep_dip_parts_a_fillet(tmp_path):
