@@ -7,6 +7,9 @@ from fnmatch import fnmatchcase
 from pathlib import PureWindowsPath
 from typing import Any
 
+from fepost.common.display import METRIC, Display
+from fepost.report.inputs import constant_units, setting_text
+
 KINDS = ("solution", "material", "duty", "method", "release", "other")
 # The first that fits a key decides; any other is of the method. Those of no kind change no life that is compared.
 _KIND_OF_KEY = (
@@ -102,8 +105,17 @@ def _listed(files: list[tuple[str, str]], others: list[tuple[str, str]]) -> str:
     return ", ".join(names) + f" and {len(own) - 3} more" * (len(own) > 3) or "none"
 
 
-def differences_of(a: Mapping[str, Any], b: Mapping[str, Any], models: list[str]) -> list[Difference]:
-    found = []
+def _shown(key: str, value: Any, display: Display, units: Mapping[str, str]) -> str:
+    if value is None or display == METRIC:
+        return _text(value)
+    constant = key.split()[0]  # as in "youngs_modulus at 650 °C"
+    return setting_text(key if "." in constant else f"material.{constant}", value, display, units)
+
+
+def differences_of(
+    a: Mapping[str, Any], b: Mapping[str, Any], models: list[str], display: Display = METRIC
+) -> list[Difference]:
+    found, units = [], constant_units(a) | constant_units(b)
     files_a, files_b = _files(a), _files(b)
     for role in files_a | files_b:
         first, second = files_a.get(role, []), files_b.get(role, [])
@@ -114,8 +126,9 @@ def differences_of(a: Mapping[str, Any], b: Mapping[str, Any], models: list[str]
     stated = {key.removeprefix("material.") for _, key in one.keys() & other.keys()}
     used = [key for key in used_a if key in used_b and key[1].split()[0] not in stated]
     one, other = one | {key: used_a[key] for key in used}, other | {key: used_b[key] for key in used}
-    for key in one | other:
-        values = _text(one.get(key)), _text(other.get(key))
-        if values[0].lower() != values[1].lower():
-            found.append(Difference(*key, *values))
+    for kind, key in one | other:
+        values = one.get((kind, key)), other.get((kind, key))
+        if _text(values[0]).lower() != _text(values[1]).lower():
+            shown = (_shown(key, value, display, units) for value in values)
+            found.append(Difference(kind, display.reworded(key), *shown))
     return sorted(found, key=lambda difference: KINDS.index(difference.kind))

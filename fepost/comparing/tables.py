@@ -5,6 +5,7 @@ import math
 from fepost.common.sections import Table
 from fepost.common.wording import number
 from fepost.comparing.designs import Comparison, length_text, ratio_text
+from fepost.comparing.input_differences import differences_of
 from fepost.comparing.spot_pairs import SpotPair, ratio_of
 from fepost.results.hotspots import HotSpot
 
@@ -63,5 +64,6 @@ def spot_table(comparison: Comparison, model: str, most: int | None = None) -> T
 
 
 def difference_table(comparison: Comparison) -> Table:
-    rows = [[each.key, each.a, each.b] for each in comparison.differences]
+    shown = differences_of(comparison.a.summary, comparison.b.summary, comparison.models, comparison.display)
+    rows = [[each.key, each.a, each.b] for each in shown]
     return Table("What differs in the inputs", ["input", "A", "B"], rows)

@@ -25,7 +25,13 @@ def _in_unit(value: Any, unit: Unit) -> Any:
     return value if unit.scale == 1 else float(f"{unit.of(value):.6g}")
 
 
-def _setting(key: str, value: Any, display: Display, units: Mapping[str, str]) -> str:
+def constant_units(summary: Mapping[str, Any]) -> dict[str, str]:
+    """The stored unit of each constant, a plugin's too where the summary records it."""
+    used = [each for material in summary["materials"] for each in material["constants"] if "unit" in each]
+    return {name: quantity.unit for name, quantity in GLOSSARY.items()} | {each["name"]: each["unit"] for each in used}
+
+
+def setting_text(key: str, value: Any, display: Display, units: Mapping[str, str]) -> str:
     """A number gets its unit; text has its own. `units` are those of the constants."""
     key, constant = key.lower(), ""
     if key.startswith("material."):
@@ -91,12 +97,10 @@ def _material_tables(material: Mapping[str, Any], display: Display) -> list[Tabl
 
 
 def inputs_section(summary: Mapping[str, Any]) -> Section:
-    display = display_of(summary)
-    units = {name: quantity.unit for name, quantity in GLOSSARY.items()}
-    units |= {each["name"]: each["unit"] for material in summary["materials"] for each in material["constants"]}
+    display, units = display_of(summary), constant_units(summary)
 
     def listed(table: Mapping[str, Any]) -> list[list[str]]:
-        return [[key, _setting(key, value, display, units)] for key, value in _settings(table)]
+        return [[key, setting_text(key, value, display, units)] for key, value in _settings(table)]
 
     models = [
         [name, "; ".join(" = ".join(pair) for pair in listed(model["options"])), model["citation"]]

@@ -10,6 +10,7 @@ from report_parts import Page
 import fepost
 from fepost.common.display import display_in
 from fepost.common.units import in_own_unit
+from fepost.comparing.tables import difference_table
 from fepost.explaining import section_of, trace_node
 from fepost.job import load_job
 from fepost.preparation.study import prepare
@@ -92,3 +93,19 @@ def test_what_is_shown_changes_and_what_is_stored_does_not(tmp_path, capsys):
     assert stress.unit == "ksi" and stress.values == pytest.approx([100, 130])
     as_read = section_of(trace_node(prepare(load_job(job)), result, 1, "swt"), result, drawn=False).tables[0]
     assert "ksi" in as_read.title and as_read.rows[1][2] == "130.000"
+
+
+def test_a_comparison_shows_what_differs_in_us_units_and_stores_it_in_mpa(tmp_path):
+    path, results = write_h5(tmp_path / "a.h5", uniaxial([[900.0]])), []
+    for ksi, heat in ((170, 20), (180, 100)):
+        constants = STEEL | {"fatigue_strength_coefficient": ksi * KSI}
+        lines = "".join(f"{name} = {value!r}\n" for name, value in constants.items() if name != "name")
+        (tmp_path / "steel.toml").write_text(lines)
+        material = {"file": str(tmp_path / "steel.toml"), "temperature": heat}
+        results.append(fepost.run(job_for(path, material=material, output={"units": "in-ksi"})))
+    comparison = fepost.compare(*results)
+    assert difference_table(comparison).rows == [
+        ["material.temperature", "68 °F", "212 °F"],
+        ["fatigue_strength_coefficient", "170 ksi", "180 ksi"],
+    ]
+    assert [float(each.a) for each in comparison.differences] == pytest.approx([20, 170 * KSI])
