@@ -72,7 +72,13 @@ def _from_file(path: Path, stamp: tuple[int, int], decode: Decode, state: int) -
     with reading_of(path):
         if file_stamp(path) != stamp:
             raise InputError(f"{path} changed while it was being read. Run again once it is complete.")
-        return decode(state)
+        solution = decode(state)
+    if not isinstance(solution, Solution):
+        raise InputError(
+            f"The reader of {path} is at fault: its decode(state) returned {type(solution).__name__}, not a Solution. "
+            "Return Solution(mesh, stress), where stress has the shape (1, nodes, 6)."
+        )
+    return solution
 
 
 def lazy_fields(decode: Decode, state_count: int, node_count: int, names: Iterable[str]) -> dict[str, Any]:

@@ -35,7 +35,7 @@ from fepost.formats.text.cells import Cells, read_cells, split_numbers
 from fepost.formats.text.decoding import decode_head, read_blocks, read_text
 from fepost.formats.text.headings import split_unit
 from fepost.formats.text.layout import find_layout
-from fepost.formats.text.numbers import Rows, RowStore, Text, scan
+from fepost.formats.text.numbers import Rows, RowStore, Text
 from fepost.formats.text.table import NoHeader, Table, read_table
 from fepost.formats.text.workbook import is_workbook
 from fepost.material import Constants, Derivation, Material
@@ -58,6 +58,7 @@ from fepost.toolkit.life_curves import (
 from fepost.toolkit.mean_stress import MEAN_STRESS_CONSTANTS, reversed_amplitude, unless_broken, walker_product
 from fepost.toolkit.notch_rules import notch_corrected
 from fepost.toolkit.plane_rules import greatest_parameter, more_damaging
+from fepost.toolkit.scanning import scan
 from fepost.toolkit.sn_table import beyond_table, tabulated_life
 from fepost.toolkit.thinning import NormalStressModel
 

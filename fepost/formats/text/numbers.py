@@ -147,17 +147,7 @@ def _with_continuations_joined(cells: Cells, indent: int) -> Cells:
 
 
 def scan(path: Path, separator: str | None = None, continuation: int | None = None) -> Iterator[Text | Rows]:
-    """Yield the rows of the file at `path` and the text between them, in order. Empty lines count for nothing.
-
-    With no `separator`, blanks set numbers apart and a row is a line of nothing but numbers. With one, such as ","
-    or ";", cells may be quoted and a row is any line with a number in it; a new `Rows` starts wherever a cell of text
-    changes, so the step, frame or instance that a CSV report repeats in each row is found once, in `Rows.labels`.
-
-    A row indented by `continuation` blanks or more is mostly joined to the row above it, since rows that alternate
-    in width come one at a time, which is slow. Some still come apart, and `Rows.indents` tells those.
-
-    Refuses a file that mixes decimal points and commas, or that visibly stops in the middle of a number.
-    """
+    """As the toolkit's `scan`, but a damaged row always comes as `Text`."""
     marks: dict[str, str] = {}
     for cells in read_cells(path, separator, quotes=separator is not None):
         if continuation is not None and not cells.unfinished:  # a cut is judged by the lines as they stand

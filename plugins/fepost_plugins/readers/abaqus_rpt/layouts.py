@@ -44,7 +44,7 @@ def _ends_with_blank_line(path: Path) -> bool:
 def read_fixed_width(path: Path, frames: Frames) -> None:
     header, table = Header(path), None
     footers_at_start = last_had_footer = 0
-    for part in scan(path):
+    for part in scan(path, keep_damaged=True):
         if isinstance(part, Text) and not (part.damaged and (table or _NO_VALUE.search(part.text))):
             for line in in_english(part.text).splitlines():
                 if line.strip():
@@ -92,7 +92,7 @@ def read_bare(path: Path, names: Sequence[str] | None, frames: Frames) -> None:
             f"as in {_EXAMPLE}.{f' {unknown[0]!r} is not known.' if unknown else ''}"
         )
     table = Gatherer(path, names, [Source(object(), State(), Group(region="all"))] * len(names))
-    for part in scan(path):
+    for part in scan(path, keep_damaged=True):
         if isinstance(part, Rows):
             if not table.count and part.values.shape[1] != len(names):
                 found = part.values.shape[1]

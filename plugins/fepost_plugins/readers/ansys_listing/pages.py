@@ -269,7 +269,7 @@ def read_listings(paths: Sequence[Path]) -> Contents:
     contents = Contents()
     for path in paths:
         pages, recognised = _Pages(path, contents), False
-        for part in scan(path, continuation=_CONTINUATION):
+        for part in scan(path, continuation=_CONTINUATION, keep_damaged=True):
             if isinstance(part, Text):
                 pages.take_text(part)
             else:
