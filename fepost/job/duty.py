@@ -37,6 +37,12 @@ def _not_zero(value: float) -> float:
     return value
 
 
+def _whole(value: Any) -> Any:
+    """TOML reads 1e4 as a float."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+Whole = Annotated[StrictInt, BeforeValidator(_whole)]
 StateName = Annotated[int | str, BeforeValidator(_state)]
 Positive = Annotated[StrictFloat, Field(gt=0)]
 NotNegative = Annotated[StrictFloat, Field(ge=0)]
@@ -56,7 +62,7 @@ class Channel(Options):
 
 
 class Gauge(Options):
-    node: StrictInt = Field(description="the number of the node under the gauge")
+    node: Whole = Field(description="the number of the node under the gauge")
     stress: Annotated[Positive, AS_STRESS] = Field(description='the measured amplitude in MPa, or such as "8 ksi"')
 
 

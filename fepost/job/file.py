@@ -15,6 +15,7 @@ from fepost.formats.text.toml import read_toml
 from fepost.job.blanks import filled_in
 from fepost.job.duty import AS_LENGTH, Duty, Names, Positive, Runout, Service, StateName, Units
 from fepost.job.reliability import Reliability
+from fepost.job.values import plain_values, with_own_slashes
 
 Length = Annotated[StrictFloat, AS_LENGTH]
 Point = tuple[Length, Length, Length]
@@ -178,14 +179,15 @@ def load_job(job: JobLike, folder: Path | None = None) -> Job:
     if isinstance(job, Job):
         return job
     if isinstance(job, Mapping):
-        loaded = parse(Job, filled_in(job, "job"), "job")
-        loaded._folder = folder or Path.cwd()
+        folder = folder or Path.cwd()
+        loaded = parse(Job, filled_in(with_own_slashes(plain_values(job), folder), "job"), "job")
+        loaded._folder = folder
         return loaded
     path = Path(job)
     if not path.is_file():
         raise InputError(f"{path}: no such job file. Check the path, or write one with `fepost init RESULT_FILE`.")
     if path.stat().st_size > 2**22:
         raise InputError(f"{path} is too large for a job file (4 MB at most). For results, use `fepost init {path}`.")
-    loaded = parse(Job, filled_in(read_toml(path), str(path)), str(path))
+    loaded = parse(Job, filled_in(with_own_slashes(read_toml(path), path.parent), str(path)), str(path))
     loaded._path, loaded._folder = path, path.parent
     return loaded

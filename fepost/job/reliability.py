@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, StrictFloat, StrictInt, field_validator, model_validator
+from pydantic import Field, StrictFloat, field_validator, model_validator
 
 from fepost.common.schema import Options, parse
 from fepost.errors import InputError, suggest
-from fepost.job.duty import NotNegative, Positive
+from fepost.job.duty import NotNegative, Positive, Whole
 
 MOST_SAMPLES = 1_000_000
 MOST_INPUTS = 100
@@ -55,8 +55,8 @@ def _dotted(table: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, A
 
 
 class Reliability(Options):
-    samples: Annotated[StrictInt, Field(ge=10, le=MOST_SAMPLES)] = 2000
-    seed: Annotated[StrictInt, Field(ge=0)] = 1
+    samples: Annotated[Whole, Field(ge=10, le=MOST_SAMPLES)] = 2000
+    seed: Annotated[Whole, Field(ge=0)] = 1
     nodes: Literal["hot-spots", "all"] = "hot-spots"
     survival: StrictFloat = 0.9987
     design_life: Positive | None = None
