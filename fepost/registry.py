@@ -13,6 +13,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from fepost.common import known_plugins
 from fepost.errors import FepostWarning, InputError, suggest
 
 # Kind of plugin: its name in messages, and the module and class of its interface.
@@ -101,16 +102,24 @@ def load_all(kind: str) -> dict[str, Any]:
 
 
 class Catalogue:
-    """The plugins that one job can use: those installed, and those in the Python files that it names."""
+    """The plugins that one job can use: those installed, and those in the Python files that it names.
 
-    def __init__(self, files: Sequence[Path] = ()) -> None:
+    Unless the files are `trusted`, it runs only those that this user has run before.
+    """
+
+    def __init__(self, files: Sequence[Path] = (), trusted: bool = True) -> None:
         self.local: dict[str, dict[str, Any]] = {kind: {} for kind in KINDS}
         self.faults: list[str] = []
-        for path in files:
-            if not path.is_file():
-                raise InputError(f"{path}: no such plugin file. The path is relative to the job file.")
+        sources = [(path, _source_of(path)) for path in files]
+        if not trusted and (new := [str(path) for path, source in sources if not known_plugins.has_run(path, source)]):
+            raise InputError(
+                f"This result needs the plugin {', '.join(new)}, which you have not run before. A plugin can do "
+                "anything that you can: read it, and if you trust it, add --trust-plugins."
+            )
+        for path, source in sources:
+            known_plugins.remember(path, source)
             try:
-                self._adopt(_run_file(path), path)
+                self._adopt(_run_file(path, source), path)
             except (Exception, SystemExit) as failure:
                 self.faults.append(f"The plugin file {path} is broken: {type(failure).__name__}: {failure}.")
 
@@ -143,8 +152,16 @@ class Catalogue:
         return self.local[kind] | {name: c for name, c in load_all(kind).items() if name not in self.local[kind]}
 
 
-def _run_file(path: Path) -> ModuleType:
-    source = path.read_bytes()
+def _source_of(path: Path) -> bytes:
+    if not path.is_file():
+        raise InputError(f"{path}: no such plugin file. The path is relative to the job file.")
+    try:
+        return path.read_bytes()
+    except OSError as failure:
+        raise InputError(f"The plugin file {path} can't be read: {failure.strerror}. Put that right.") from failure
+
+
+def _run_file(path: Path, source: bytes) -> ModuleType:
     module = ModuleType(f"{LOCAL_PREFIX}{hashlib.sha256(source).hexdigest()[:16]}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module

@@ -29,6 +29,7 @@ from fepost.results.hotspots import find_hot_spots
 from fepost.results.result import Result
 from fepost.results.stored import read_result, write_fields, write_summary
 from fepost.results.summary import summarise
+from fepost.solution import Solution
 
 
 def _fingerprint(study: Study) -> str:
@@ -36,7 +37,8 @@ def _fingerprint(study: Study) -> str:
     plan = study.plan
     plugins = [*plan.every_model, plan.plasticity, plan.accumulation]
     plugins += [block.vibration.coupling for block in plan.all_blocks if block.vibration]
-    digest = hashlib.sha256(repr((__version__, study.job.model_dump(), list(study.inputs.values()))).encode())
+    inputs = [*study.inputs.values(), study.in_memory]
+    digest = hashlib.sha256(repr((__version__, study.job.model_dump(), inputs)).encode())
     for plugin in plugins:
         digest.update(Path(inspect.getfile(type(plugin))).read_bytes())
     return digest.hexdigest()
@@ -54,12 +56,8 @@ def open_runner(study: Study, folder: Path | None, resources: Resources, progres
     if folder is not None:
         check_folder(folder, input_files(study))
         checkpoint = Checkpoint(folder, _fingerprint(study))
-    try:
-        with open_executor(resources) as executor:
-            yield Runner(executor, resources, progress, checkpoint)
-    except KeyboardInterrupt:
-        progress.say("Interrupted. Run the same command again to resume.")
-        raise
+    with open_executor(resources) as executor:
+        yield Runner(executor, resources, progress, checkpoint)
     if checkpoint:
         checkpoint.discard()
 
@@ -110,6 +108,7 @@ def run(
     job: JobLike,
     out: str | os.PathLike[str] | None = None,
     *,
+    solution: Solution | None = None,
     threads: int | None = None,
     memory: int | str | None = None,
     scheduler: str | None = None,
@@ -118,6 +117,7 @@ def run(
     """Run a job, and return its result.
 
     `job` is a file, or a mapping of the same keys. Files are written only if `out` names a folder.
+    A `solution` from `fepost.read`, given the keys of the job's [source], is used in place of reading that again.
     `threads` is by default one for each core. `memory` is the budget for the chunks in progress, in MB or such as
     "2GB". `scheduler` is "local" for a Dask cluster on this machine, or the address of one. None of these three changes
     a result. `progress` is told of each step.
@@ -132,7 +132,7 @@ def run(
     folder = None if out is None else Path(out)
     loaded = load_job(job)
     with holding(folder):
-        study = prepare(loaded, progress)
+        study = prepare(loaded, progress, solution)
         with open_runner(study, folder, resources, progress) as runner:
             result = compute(study, runner)
             if folder is not None:

@@ -92,6 +92,7 @@ class Solution:
     strain_refusal: str | None = None
     """Why the file's strain was left out and what to export instead; shown to a job that needs strain."""
     notes: list[Note] = field(default_factory=list)
+    _origin: Any = field(default=None, repr=False, compare=False, kw_only=True)  # how `fepost.read` came by it
 
     @classmethod
     def of_mesh(cls, mesh: Mesh, units: str | None = None) -> "Solution":

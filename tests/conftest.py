@@ -5,6 +5,14 @@ import pytest
 SOLVER_FILES = Path(__file__).parents[2] / "shared" / "solver_files"
 
 
+@pytest.fixture(scope="session", autouse=True)
+def own_state(tmp_path_factory):
+    """The tests' plugins stay out of the record of those that the user has run."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def solver_files():
     """Files written by real solvers. They belong to others, so they are kept beside the checkout and not in it."""

@@ -22,10 +22,15 @@ class FileInUse(InputError):
         )
 
 
+class ReadOnly(InputError):
+    """This user may not write there."""
+
+
 def cannot_write(path: Path, failure: OSError) -> InputError:
     reason = os.strerror(failure.errno) if failure.errno else str(failure)
     full = failure.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-    return InputError(
+    kind = ReadOnly if failure.errno in (errno.EACCES, errno.EPERM, errno.EROFS) else InputError
+    return kind(
         f"{path} can't be written: {reason}. {'Free some space or choose' if full else 'Choose'} another place."
     )
 
@@ -84,6 +89,8 @@ def whole_file(path: Path) -> Iterator[Path]:
     draft = path.with_name(f".{os.getpid()}.{path.name}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
+        if is_own_file(path):
+            move(path, path)  # one that is held open is refused before the work, and before its fellows are replaced
         yield draft
         move(draft, path)
     except OSError as failure:

@@ -96,6 +96,8 @@ def _files(summary: Mapping[str, Any]) -> dict[tuple[str, str], list[tuple[str, 
         name = _name(file["path"])
         if role := roles.get(name, None if name.endswith(".toml") else results):
             found.setdefault(role, []).append((name, file["sha256"]))
+    if digest := summary.get("solution_in_memory"):
+        found.setdefault(results, []).append(("a solution in memory", digest))
     return found
 
 

@@ -1,6 +1,7 @@
 """One node's life, step by step, recomputed by the code that ran the job."""
 
 import math
+import re
 from collections.abc import Collection
 
 from fepost.common.sections import Section
@@ -14,8 +15,13 @@ from fepost.results.result import Result
 REPORTED = 4  # hot spots that the report explains
 
 
+def _release(version: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", version)[:3]]
+
+
 def _gives(trace: Trace, life: float) -> bool:
-    return math.isclose(trace.life, life, rel_tol=1e-9) or (math.isnan(trace.life) and math.isnan(life))
+    """Another processor or library rounds otherwise, which a search for a plane can magnify."""
+    return math.isclose(trace.life, life, rel_tol=1e-5) or (math.isnan(trace.life) and math.isnan(life))
 
 
 def trace_node(study: Study, result: Result, index: int, model: str) -> Trace:
@@ -24,12 +30,12 @@ def trace_node(study: Study, result: Result, index: int, model: str) -> Trace:
     # A node that two materials share was evaluated with each.
     traces = [Trace(study, group, index, model) for group in study.groups if index in group.nodes]
     if same := [trace for trace in traces if _gives(trace, stored)]:
-        return same[0]
-    if traces and result.summary["version"] != __version__:
+        return min(same, key=lambda trace: trace.life)
+    if traces and _release(result.summary["version"]) < _release(__version__):
         return min(traces, key=lambda trace: trace.life)
     raise InputError(
         f"Node {result.node_id[index]} no longer gives the life of {stored:.6g} that the result holds for {model}. "
-        "fepost or a plugin has changed since the run; run the job again."
+        f"fepost (then {result.summary['version']}) or a plugin has changed since the run; run the job again."
     )
 
 

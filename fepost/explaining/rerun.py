@@ -1,37 +1,31 @@
 """From a stored result back to the job that made it."""
 
-from pathlib import Path
-
 import numpy as np
 
 from fepost.common.progress import Progress
 from fepost.common.status import Status
 from fepost.errors import InputError
+from fepost.explaining.finding_inputs import Inputs
 from fepost.job import load_job
-from fepost.preparation.checksums import checksum
+from fepost.job.values import with_file_names
 from fepost.preparation.study import Study, prepare
 from fepost.results.result import Result
 
 
-def _job_folder(result: Result) -> Path:
-    """Where the run found its inputs; or, if they were moved together with the results, beside those."""
-    recorded = Path(result.summary["job_folder"])
-    inputs = {Path(entry["path"]): entry["sha256"] for entry in result.summary["inputs"]}
-    own = [path for path in inputs if path.is_relative_to(recorded)]
-    folders = [recorded, *([result.folder.resolve().parent] if result.folder else [])]
-    folder = next((f for f in folders if all((f / path.relative_to(recorded)).is_file() for path in own)), None)
-    if folder is None:
-        missing = next(path for path in own if not path.is_file())
-        raise InputError(f"{missing} is gone, and a life is explained by computing it again. Put the file back.")
-    for path, digest in inputs.items():
-        now = folder / path.relative_to(recorded) if path in own else path
-        if now.is_file() and checksum(now) != digest:
-            raise InputError(f"{now} has changed since the run. Restore it, or run the job again.")
-    return folder
-
-
-def study_of(result: Result, progress: Progress) -> Study:
-    return prepare(load_job(result.summary["job"], _job_folder(result)), progress)
+def study_of(result: Result, progress: Progress, trust_plugins: bool = False) -> Study:
+    if result.summary.get("solution_in_memory"):
+        raise InputError(
+            f"The result in {result.folder} came from a solution that was made or changed in memory, and no file "
+            "holds it. The report explains the worst hot spots; for others, run the job on a file."
+        )
+    inputs = Inputs(result)
+    study = prepare(
+        load_job(with_file_names(result.summary["job"], inputs.find)), progress, trust_plugins=trust_plugins
+    )
+    inputs.check(study.inputs)
+    if not np.array_equal(study.solution.node_id, result.node_id):
+        raise InputError(f"{study.path} no longer gives the nodes of the result in {result.folder}. Run the job again.")
+    return study
 
 
 def index_of(result: Result, node_id: int, model: str) -> int:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+from fepost.common.units import SYSTEMS
 from fepost.errors import InputError
 from fepost.evaluation.loads import Loads
 from fepost.evaluation.plan import Plan
@@ -40,3 +41,12 @@ def check_solution(job: Job, plan: Plan, solution: Solution, loads: Loads, group
                 f"Run it on a linear solution.{doubt}"
             )
     return replace(plan, solved_plastically=bool(plastic))
+
+
+def check_usable(solution: Solution, path: Path, job: str, table: str) -> None:
+    if not solution.state_count:
+        raise InputError(f"{path} holds a mesh but no stresses. Name it as `mesh`, and the results as `path`.")
+    if solution.units is None:
+        raise InputError(
+            f"{job}: {path.name} does not state its units. Add units to {table}. Choose from: {', '.join(SYSTEMS)}."
+        )

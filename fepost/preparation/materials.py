@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,13 @@ from fepost.common.units import KINDS, in_own_unit
 from fepost.errors import InputError
 from fepost.evaluation.plan import Plan
 from fepost.job import Job
+from fepost.job.values import with_file_names
 from fepost.material import Material, load_material
 from fepost.material.files import quantity_of
 from fepost.material.glossary import CURVES, GLOSSARY, Quantity
 from fepost.material.tables import FINISHED
 from fepost.preparation.selection import named_set
+from fepost.reading.checksums import Checksums
 from fepost.solution import Array, Mesh, Note
 
 
@@ -66,6 +69,20 @@ def job_materials(job: Job, own: Mapping[str, Quantity]) -> dict[str | None, Mat
         given = inherited | {key.lower(): value for key, value in given.items()}
         materials[name] = _load(given, job, f"material.sets.{name}", own)
     return materials
+
+
+def checked_materials(job: Job, own: Mapping[str, Quantity]) -> tuple[dict[str | None, Material], dict[Path, str]]:
+    """The job's materials, and the checksums of their files as they were read."""
+    files = Checksums()
+
+    def watch(_: str, name: str) -> str:
+        files.watch([job.folder / name])
+        return name
+
+    with_file_names(job.material, watch)
+    materials = job_materials(job, own)
+    files.watch(material.path for material in materials.values() if material.path)  # the built-in ones
+    return materials, files.finish()
 
 
 def fit_for(material: Material, plan: Plan) -> Material:

@@ -11,7 +11,6 @@ import numpy as np
 from fepost import reading
 from fepost.common.codes import check_accepted
 from fepost.common.progress import SILENT, Progress
-from fepost.common.units import SYSTEMS
 from fepost.errors import InputError
 from fepost.evaluation.loads import Loads
 from fepost.evaluation.plan import DEFAULT_RUNOUT, VIBRATION_RUNOUT, Block, Loop, Plan, Runout, Vibration
@@ -23,14 +22,15 @@ from fepost.interfaces.writer import Writer
 from fepost.job import Job
 from fepost.job import duty as tables
 from fepost.preparation import blocks as resolving
-from fepost.preparation.checksums import Checksums
-from fepost.preparation.fitness import check_solution
+from fepost.preparation.fitness import check_solution, check_usable
 from fepost.preparation.fixed_states import fixed_positions
+from fepost.preparation.given_solution import Given, take_solution
 from fepost.preparation.lines import add_lines
-from fepost.preparation.materials import Group, fit_for, follows_field, group_nodes, job_materials
+from fepost.preparation.materials import Group, checked_materials, fit_for, follows_field, group_nodes
 from fepost.preparation.net_sections import NetSection, net_sections
 from fepost.preparation.selection import select_nodes
 from fepost.preparation.survey import RIVAL, survey
+from fepost.reading.checksums import Checksums
 from fepost.registry import Catalogue
 from fepost.solution import Array, Note, Solution
 
@@ -61,6 +61,8 @@ class Study:
     """Interior nodes that could govern but that the job leaves out, the most stressed first"""
     sections: list[NetSection] | None = None
     """None where there is no mesh to cut"""
+    in_memory: str | None = None
+    """The SHA-256 of a solution that is not what any file held"""
 
 
 @contextmanager
@@ -72,14 +74,14 @@ def _located(where: str) -> Iterator[None]:
 
 
 class _Preparation:
-    main_reader: Reader
+    main_reader: Reader | None = None
     main_path: Path
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: Job, trust_plugins: bool) -> None:
         self.job = job
         self.files, plugins = Checksums(), [job.folder / name for name in job.plugins]
         self.files.watch(plugins)
-        self.catalogue = Catalogue(plugins)
+        self.catalogue = Catalogue(plugins, trust_plugins)
         self.notes = [
             Note(f"{fault} Mend the file, or take it out of plugins.", code="plugin_fault")
             for fault in self.catalogue.faults
@@ -169,23 +171,22 @@ class _Preparation:
             reader = reading.open_reader(paths[0], source.format, source.model_extra or {}, readers) if main else None
         if reader is None:
             reader = reading.open_reader(paths[0], None, {}, readers)
-            reader = self.main_reader if type(reader) is type(self.main_reader) else reader
+            reader = self.main_reader if self.main_reader and type(reader) is type(self.main_reader) else reader
         else:
             self.main_reader, self.main_path = reader, paths[0]
-        self.files.watch([*paths, *meshes])
-        solution = reading.read_with(reader, paths, meshes, units, source.temperature_unit if main else None)
-        if solution.units is None and not main and source.units:
-            solution = reading.read_with(reader, paths, meshes, source.units)
-        if not solution.state_count:
-            raise InputError(f"{paths[0]} holds a mesh but no stresses. Name it as `mesh`, and the results as `path`.")
-        if solution.units is None:
-            raise InputError(
-                f"{self.job.label}: {paths[0].name} does not state its units. Add units to "
-                f"{'[source]' if main else 'the vibration'}. Choose from: {', '.join(SYSTEMS)}."
-            )
-        self.files.watch(other for path in paths for other in reader.companions(path))
-        self.files.watch(other for path in meshes for other in reading.find_reader(path)().companions(path))
+        with reading.watching(self.files, reader, paths, meshes):
+            solution = reading.read_with(reader, paths, meshes, units, source.temperature_unit if main else None)
+            if solution.units is None and not main and source.units:
+                solution = reading.read_with(reader, paths, meshes, source.units)
+        check_usable(solution, paths[0], self.job.label, "[source]" if main else "the vibration")
         return solution
+
+    def take(self, solution: Solution) -> Given:
+        with _located(self.job.label):
+            given = take_solution(self.job, solution, self.catalogue)
+        self.main_reader, self.main_path = solution._origin and solution._origin.reader, given.path
+        check_usable(given.solution, given.path, self.job.label, "[source]")
+        return given
 
     def complete(self, plan: Plan, solution: Solution) -> tuple[Plan, Array, dict[int, Array]]:
         """The plan with its loops; the solved states in use; and each vibrating block's stress."""
@@ -222,19 +223,22 @@ def _look_inside(study: Study, inside: Array) -> None:
     study.loads = replace(study.loads, section=across)
 
 
-def prepare(job: Job, progress: Progress = SILENT) -> Study:
-    work = _Preparation(job)
+def prepare(
+    job: Job, progress: Progress = SILENT, solution: Solution | None = None, *, trust_plugins: bool = True
+) -> Study:
+    work = _Preparation(job, trust_plugins)
     plan = work.outline()
     wanted = dict.fromkeys(["vtu", *job.output.writers])
     writers = [work.plugin("writers", name, "output.writers", "writers") for name in wanted]
     work.check_unused_options()
     own = {name: q for model in work.catalogue.local["life"].values() for name, q in model.quantities.items()}
-    materials = job_materials(job, own)
+    materials, material_files = checked_materials(job, own)
     with _located(job.label):
         materials = {name: fit_for(material, plan) for name, material in materials.items()}
 
     with progress.step("Reading the solution"):
-        solution = work.read(job.source.path, job.source.units, main=True)
+        given = None if solution is None else work.take(solution)
+        solution = given.solution if given else work.read(job.source.path, job.source.units, main=True)
         if job.source.ignore_strain:
             solution = replace(solution, strain=None, strain_refusal="The job sets ignore_strain; remove that.")
         plan, states, vibratory = work.complete(plan, solution)
@@ -256,7 +260,7 @@ def prepare(job: Job, progress: Progress = SILENT) -> Study:
         for writer in writers:
             with _located(f"{job.label}: output.writers"):
                 writer.check(solution.mesh)
-        work.files.watch(group.material.path for group in groups if group.material.path)
+        used = [group.material.path.resolve() for group in groups if group.material.path]
     notes = [*solution.notes, *work.notes, *notes, *safety_notes(plan)]
     study = Study(job, plan, solution, loads, groups, writers, {}, notes, work.main_path)
     if solution.mesh.cells or not allowed.all():
@@ -266,5 +270,6 @@ def prepare(job: Job, progress: Progress = SILENT) -> Study:
         with progress.step("Tracing lines into the material"), _located(job.label):
             study.loads, study.line_flags, doubts = add_lines(plan, study.loads, solution.mesh, study.groups)
         study.notes += doubts
-    study.inputs = work.files.finish()
+    study.inputs = (given.inputs if given else {}) | work.files.finish() | {path: material_files[path] for path in used}
+    study.in_memory = given.checksum if given else None
     return study

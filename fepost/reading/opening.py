@@ -1,6 +1,7 @@
 """Reading with a reader, checking what it returns, and converting that to mm, MPa and °C."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,8 @@ from fepost.formats.read_failures import reading_of
 from fepost.formats.series import attach_mesh, with_idle_set
 from fepost.formats.stored_field import StoredField
 from fepost.interfaces.reader import Reader
+from fepost.reading.checksums import Checksums
+from fepost.reading.origin import Origin, content_checksum
 from fepost.reading.paths import Paths, expand
 from fepost.reading.recognising import find_reader, open_reader
 from fepost.reading.unit_labels import units_notes
@@ -23,11 +26,13 @@ from fepost.solution import Note, Solution, State
 def _guarded(read: Callable[[], Solution], path: Path, reader: Reader) -> Solution:
     with reading_of(path, reader.name):
         solution = read()
-    _check_shapes(solution, path)
+    if not isinstance(solution, Solution):
+        raise InputError(f"The reader of {path} is at fault: it returned {type(solution).__name__}, not a Solution.")
+    check_shapes(solution, path)
     return solution
 
 
-def _check_shapes(solution: Solution, path: Path) -> None:
+def check_shapes(solution: Solution, path: Path) -> None:
     mesh, nodes, states = solution.mesh, solution.mesh.node_count, solution.state_count
     if not nodes:
         raise InputError(f"{path} holds no nodes. Export it again with the part selected.")
@@ -46,7 +51,7 @@ def _check_shapes(solution: Solution, path: Path) -> None:
             raise InputError(f"{path}: '{name}' refers to nodes that are not there. Indices run from 0 to {nodes - 1}.")
 
 
-def _temperature_unit(typed: str) -> str:
+def temperature_name(typed: str) -> str:
     unit = typed.strip().lstrip("°").upper()
     if unit not in TO_CELSIUS:
         raise InputError(f"Unknown temperature_unit '{typed}'. {suggest(typed, TO_CELSIUS)}")
@@ -88,7 +93,7 @@ def in_own_units(
 ) -> Solution:
     """The solution in mm, MPa and °C, as far as the file or the user says what it is in."""
     units = units and system_name(units)
-    temperature_unit = temperature_unit and _temperature_unit(temperature_unit)
+    temperature_unit = temperature_unit and temperature_name(temperature_unit)
     notes = units_notes(solution, path, units, temperature_unit)
     if mesh_units == solution.units:
         mesh_units = None  # one model's label, right or wrong in both files
@@ -121,8 +126,27 @@ def read_with(
     """Read with a chosen reader. Fields may stay on disk, to be read a chunk at a time."""
     # A misspelt unit is refused before the long read.
     units = units and system_name(units)
-    temperature_unit = temperature_unit and _temperature_unit(temperature_unit)
+    temperature_unit = temperature_unit and temperature_name(temperature_unit)
     return in_own_units(*read_as_stated(reader, paths, mesh_paths), paths[0], units, temperature_unit)
+
+
+@contextmanager
+def watching(files: Checksums, reader: Reader, paths: Sequence[Path], meshes: Sequence[Path]) -> Iterator[None]:
+    """Around the reading of a source: its files, and those that they depend on, are watched from before."""
+
+    def watch_companions() -> None:
+        files.watch([other for path in paths for other in reader.companions(path)])
+        files.watch([other for path in meshes for other in find_reader(path)().companions(path)])
+
+    files.watch([*paths, *meshes])
+    try:
+        watch_companions()
+        watched = True
+    except Exception:  # what is wrong with the file is for its reader to say
+        watched = False
+    yield
+    if not watched:
+        watch_companions()
 
 
 def read(
@@ -149,6 +173,17 @@ def read(
     >>> solution.stress.shape == (8, len(solution.node_id), 6)
     True
     """
-    paths = expand(path)
+    paths, meshes, files = expand(path), expand(mesh) if mesh else [], Checksums()
     reader = open_reader(paths[0], format, options)
-    return in_memory(read_with(reader, paths, expand(mesh) if mesh else (), units, temperature_unit))
+    given = {"units": units and system_name(units)}
+    given["temperature_unit"] = temperature_unit and temperature_name(temperature_unit)
+    with watching(files, reader, paths, meshes):
+        solution, mesh_units = read_as_stated(reader, paths, meshes)
+        stated = {key: getattr(solution, key) for key in given}
+        solution = in_own_units(solution, mesh_units, paths[0], units, temperature_unit)
+        solution = in_memory(solution)
+    applied, content = {key: given[key] or stated[key] for key in given}, content_checksum(solution)
+    paths, meshes = ([file.resolve() for file in listed] for listed in (paths, meshes))
+    return replace(
+        solution, _origin=Origin(reader, paths, meshes, stated, applied, mesh_units, files.finish(), content)
+    )

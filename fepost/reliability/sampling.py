@@ -10,8 +10,8 @@ from fepost.errors import InputError
 from fepost.interfaces.life import LifeModel
 from fepost.job.reliability import Reliability, Scatter
 from fepost.material.posterior import read_posterior
-from fepost.preparation.checksums import checksum
 from fepost.preparation.study import Study
+from fepost.reading.checksums import Checksums
 from fepost.reliability.estimates import symmetric_root
 from fepost.reliability.samples import Input, Samples
 from fepost.reliability.scattered_inputs import Targets
@@ -94,8 +94,10 @@ def _posterior(study: Study, targets: Targets, settings: Reliability, notes: lis
     where = f"{study.job.label}: reliability.posterior: {path}"
     if not path.is_file():
         raise InputError(f"{where}: no such file. The path is relative to the job file.")
+    files = Checksums()
+    files.watch([path])
     posterior = read_posterior(path)
-    study.inputs[path.resolve()] = checksum(path)
+    study.inputs |= files.finish()
     if not (found := list(targets.materials.from_posterior(posterior, where))):
         raise InputError(f"{where} holds {', '.join(posterior.samples)}, on which no life here rests. Remove it.")
     notes += targets.materials.posterior_notes(posterior, path, settings.scatter)

@@ -145,6 +145,7 @@ def summarise(study: Study, fields: Mapping[str, Array], spots: list[HotSpot], f
         "job_folder": job.folder.resolve(),
         "job": job.model_dump(exclude_none=True),
         "inputs": [{"path": path, "sha256": digest} for path, digest in study.inputs.items()],
+        **({"solution_in_memory": study.in_memory} if study.in_memory else {}),
         "nodes": study.solution.mesh.node_count,
         "elements": study.solution.mesh.element_count,
         "hours_per_pass": plan.hours,

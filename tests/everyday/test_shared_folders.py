@@ -148,6 +148,30 @@ def test_a_single_file_held_open_is_named_too(tmp_path, monkeypatch):
     assert contents(tmp_path) == {"a.csv": b"old"}
 
 
+@pytest.mark.parametrize(
+    ("arguments", "held"),
+    [
+        ("reliability job.toml --out new", "new/hotspots.csv"),
+        ("explain out", "out/node-1-manson-coffin.csv"),
+        ("compare out out --out new", "new/compare.vtu"),
+        ("convert a.h5 new.h5", "new.h5"),
+        ("fit tests.csv", "fitted.toml"),
+        ("fit tests.csv", "fitted.png"),
+    ],
+)
+def test_every_command_names_an_open_output_and_changes_nothing(job, out, monkeypatch, capsys, arguments, held):
+    monkeypatch.chdir(job.parent)
+    tests = "stress_amplitude,cycles\n600,1000\n500,9000\n400,1e5\n300,{}\n"
+    Path("tests.csv").write_text(tests.format(2e6))
+    assert command(*arguments.split()) == 0
+    Path("tests.csv").write_text(tests.format(3e6))
+    before = contents(job.parent)
+    hold_open(monkeypatch, Path(held))
+    assert command(*arguments.split()) == 2
+    assert f"{Path(held)} can't be replaced: it is open" in capsys.readouterr().err
+    assert contents(job.parent) == before
+
+
 @pytest.mark.parametrize("moves", range(1, 11))
 def test_loading_moves_nothing_wherever_a_swap_was_cut_short(job, out, monkeypatch, moves):
     replace, done = os.replace, []

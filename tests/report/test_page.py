@@ -10,8 +10,8 @@ import fepost
 from fepost.common.progress import SILENT
 from fepost.common.sections import Figure, Section, Table
 from fepost.job import load_job
-from fepost.preparation.checksums import checksum
 from fepost.preparation.study import prepare
+from fepost.reading.checksums import checksum
 from fepost.running import present
 from support.jobs import STEEL, job_for, strain_life, uniaxial, warnings_of, write_h5
 
