@@ -1,5 +1,6 @@
 """`fepost fit`: a material from coupon tests or a tensile test, or a posterior from priors and tests."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -68,11 +69,15 @@ def fit(
     from fepost.fitting.fit_files import check_targets
     from fepost.fitting.known import parse_settings, with_settings
     from fepost.material import load_material
+    from fepost.reading.checksums import Checksums
 
     given = parse_settings(settings or [])
     load_material({"temperature": temperature}, where="--temperature")
     out = out or Path("posterior.json" if bayes else "fitted.toml")
+    files = Checksums()
+    files.watch([tests] if tests else [])
     coupons = None if tests is None else read_coupons(tests, sheet)
+    checksums = files.finish()
     base = _base(material, coupons, out)
     check_targets(out, ".json" if bayes else ".toml", [tests, base.path])
     if coupons is None:
@@ -89,6 +94,7 @@ def fit(
         at, coupons = _one_temperature(coupons, base)
         start = with_poisson_ratio(with_settings(base, at, given)).at(at)
         updated = update(coupons, start, str(model), prior or [], scatter, 1 if seed is None else seed, Bars())
+        updated = replace(updated, tests_checksum=checksums.get(coupons.path.resolve()))
         fit_results.finish_update(updated, out)
     else:
         from fepost.fitting.from_tests import fit_material

@@ -1,6 +1,5 @@
 """A Bayesian update of material constants: tested lives are log-normal about those that a life model gives."""
 
-import hashlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -78,6 +77,8 @@ class Update:
     before: Array
     after: Array
     """lg of each test's life, with the medians of the prior and of the posterior"""
+    tests_checksum: str | None = None
+    """Of the file of tests, as it was read"""
 
     @property
     def samples(self) -> dict[str, Array]:
@@ -110,7 +111,7 @@ class Update:
         record: dict[str, Any] = {
             "fepost": __version__,
             "tests": self.tests.path.name,
-            "sha256": hashlib.sha256(self.tests.path.read_bytes()).hexdigest(),
+            "sha256": self.tests_checksum,
             "count": len(self.tests),
             "runouts": int(self.tests.runout.sum()),
             "priors": {prior.name: prior.as_record() for prior in self.priors},
