@@ -8,6 +8,8 @@ from typing import Annotated, Any
 import typer
 
 import fepost
+from fepost.cli.interruption import ending_on_ctrl_c, was_interrupted
+from fepost.cli.streams import safe_streams
 
 # Each is the function of that name, in the module of that name.
 COMMANDS = (
@@ -51,24 +53,30 @@ def _show_warning(message: Any, *_: Any, **__: Any) -> None:
     typer.echo(f"Warning: {message}", err=True)
 
 
-def main(arguments: list[str] | None = None) -> None:
-    """Exits with 0 on success, 1 where a required life is missed, 2 on bad input, and 3 on a fault of fepost's own."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")  # a legacy console can't show every name
-    with warnings.catch_warnings():
-        warnings.showwarning = _show_warning
-        try:
-            # On Windows typer would expand patterns itself, in no order.
-            build_app()(arguments, prog_name="fepost", windows_expand_args=False)
-        except fepost.InputError as failure:
+def _dispatch(arguments: list[str] | None) -> None:
+    try:
+        # On Windows typer would expand patterns itself, in no order.
+        build_app()(arguments, prog_name="fepost", windows_expand_args=False)
+    except Exception as failure:
+        if was_interrupted():
+            raise
+        if isinstance(failure, fepost.InputError):
             typer.echo(f"Error: {failure}", err=True)
-            raise SystemExit(2) from None
-        except MemoryError:
+        elif isinstance(failure, MemoryError):
             typer.echo("Error: out of memory. Lower --memory, or use a machine with more.", err=True)
-            raise SystemExit(2) from None
-        except Exception:
+        else:
             import traceback
 
             traceback.print_exc()
             raise SystemExit(3) from None
+        raise SystemExit(2) from None
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exits with 0 on success, 1 where a required life is missed, 2 on bad input, 3 on a fault of fepost's own, and
+    130 on Ctrl-C."""
+    resumes = (sys.argv[1:] if arguments is None else arguments)[:1] in (["run"], ["reliability"], ["demo"])
+    parting = "Interrupted." + " Run the same command again to resume." * resumes
+    with safe_streams(), ending_on_ctrl_c(parting), warnings.catch_warnings():
+        warnings.showwarning = _show_warning
+        _dispatch(arguments)

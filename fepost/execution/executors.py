@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from types import ModuleType
 from typing import Any
 
 from fepost.common.resources import Resources
@@ -78,6 +79,24 @@ class DaskExecutor(Executor):
 
 
 @contextmanager
+def _script_hidden() -> Iterator[None]:
+    """A new process would run the user's script again, and one with no main guard would start another cluster there.
+
+    Workers need nothing from it. It stays hidden while the cluster lives, since a worker that dies is replaced.
+    """
+    script, stand_in = sys.modules["__main__"], ModuleType("__main__")
+    if not (getattr(script, "__file__", None) or getattr(script, "__spec__", None)):
+        yield
+        return
+    vars(stand_in).update({name: item for name, item in vars(script).items() if name not in ("__file__", "__spec__")})
+    sys.modules["__main__"] = stand_in
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = script
+
+
+@contextmanager
 def open_executor(resources: Resources) -> Iterator[Executor]:
     if resources.scheduler is None:
         yield Executor(resources.workers)
@@ -91,6 +110,7 @@ def open_executor(resources: Resources) -> Iterator[Executor]:
     with ExitStack() as stack:
         address: Any = resources.scheduler
         if address == "local":
+            stack.enter_context(_script_hidden())
             local = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard": False}}
             cluster = LocalCluster(n_workers=resources.workers, threads_per_worker=1, silence_logs=50, **local)
             address = stack.enter_context(cluster)
