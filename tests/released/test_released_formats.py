@@ -70,3 +70,16 @@ def test_a_life_that_has_since_been_corrected_is_explained_beside_the_new_one(tm
         file["fields/life_manson_coffin"][-1] = 123456
     assert command("explain", folder) == 0
     assert "from fepost 0.1.0, holds 123456 passes" in capsys.readouterr().out
+
+
+def test_so_is_one_whose_built_in_material_has_been_corrected(tmp_path, capsys):
+    """0.1.0 gave GH4169 a Poisson's ratio of 0.48 at 20 °C."""
+    folder = shutil.copytree(FORMAT_1, tmp_path / "copy")
+    then = fepost.load_result(folder / "corrected")
+    job = then.summary["job"]
+    now = fepost.run(job | {"source": job["source"] | {"path": folder / "part.h5"}}).worst.life
+    assert now != pytest.approx(then.worst.life, rel=0.01)
+    assert command("explain", then.folder) == 0
+    text = capsys.readouterr().out
+    assert f"Life: {now:.6g} passes" in text
+    assert f"from fepost 0.1.0, holds {then.worst.life:.6g} passes. That has since been corrected" in text
