@@ -32,7 +32,8 @@ def test_the_guides_plugins_work_from_files_and_as_a_package(tmp_path, capsys, m
         "Shortest life: .* at node 101, by matake", follow(ROOT / "docs" / "plugins.md", capsys, monkeypatch)
     )
 
-    offline = ["--no-deps", "--no-build-isolation", "--no-index", "--quiet"]
+    assert not tomllib.loads(Path("pyproject.toml").read_text())["project"].get("dependencies")
+    offline = ["--no-build-isolation", "--no-index", "--quiet"]
     subprocess.run([sys.executable, "-m", "pip", "install", *offline, "--target", "site", "."], check=True)
     Path("elsewhere").mkdir()
     Path("bar.lst").rename("elsewhere/bar.lst")
