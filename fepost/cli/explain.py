@@ -31,6 +31,8 @@ def explain(
 
     read = edition(folder)
     result = read_result(folder)
+    if out is not None and (out / "result.h5").exists() and not out.samefile(folder):
+        raise InputError(f"{out} holds the result of another run. Choose another --out.")
     models = [name for name in result.models if model is None or name == model.lower().replace("_", "-")]
     if not models:
         raise InputError(f"The result in {folder} has no model '{model}'. {suggest(model or '', result.models)}")

@@ -58,6 +58,7 @@ def init(
         raise InputError(f"{job} exists, and is left alone. Choose another name with --out.")
     choices = job_choices.Choices()
     choices.set_material(material, temperature)
+    choices.check_scale(source.temperature_unit, source.units)
     choices.set_method(plasticity, model or [])
     choices.set_duty(states or [], count or [], hours)
     choices.set_required(required_life, required_hours)

@@ -85,6 +85,18 @@ class Choices:
             raise InputError(f"--temperature {failure}.") from None
         load_material({"temperature": celsius}, where="--temperature")
 
+    def check_scale(self, of_file: str | None, units: str | None) -> None:
+        """A bare temperature is in °C, which someone who works in another unit may not expect."""
+        if not isinstance(bare := self.temperature, float):
+            return
+        if of_file not in (None, "C"):
+            raise InputError(
+                f"--temperature {bare:g} has no unit, and --temperature-unit is only that of the file. "
+                f"Write {bare:g}{of_file} or {bare:g}C."
+            )
+        if units and units.lower().startswith(("in", "ft")):
+            self.remarks.append(f"--temperature {bare:g} is in °C. For °F, write {bare:g}F.")
+
     def set_method(self, plasticity: str | None, models: list[str]) -> None:
         self.plasticity = plasticity and _known("plasticity", plasticity, "--plasticity")
         self.models = list(

@@ -111,7 +111,10 @@ def _material_table(solution: Solution | None, choices: Choices, folder: Path) -
         yield _setting("name", material.name, material.description)
     heat = None if solution is None or solution.temperature is None else np.asarray(solution.temperature[-1])
     if choices.temperature is not None:
-        yield _setting("temperature", choices.temperature, "in place of the file's field" * (heat is not None))
+        remarks = ["°C"] * isinstance(choices.temperature, float) + ["in place of the file's field"] * (
+            heat is not None
+        )
+        yield _setting("temperature", choices.temperature, ", ".join(remarks))
     elif material is not None and not material.temperatures:
         yield "# The material's constants hold at any temperature."
     elif heat is not None and (default := default_in(heat)) is not None:

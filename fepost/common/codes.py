@@ -24,8 +24,8 @@ worse_under_scatter
 """
 _OF_GIVEN_SOLUTIONS = ("solution_in_memory", "stale_solution")
 _OF_COMPARISONS = """
-duty_differs meshes_unlike method_differs model_not_shared no_positions poor_overlap ranking_disputed ratio_in_doubt
-release_differs spot_not_compared
+duty_differs material_differs meshes_unlike method_differs model_not_shared no_positions poor_overlap ranking_disputed
+ratio_in_doubt release_differs spot_not_compared
 """
 CODES = frozenset(
     [

@@ -93,6 +93,10 @@ class Comparison:
 
     @property
     def headline(self) -> str:
+        sampled = any("sampling" in result.summary for result in self.sides.values())
+        return self._in_words() + ", without scatter" * sampled
+
+    def _in_words(self) -> str:
         a, b = self.shortest()
         first, second = (f"{number(life)} {self.unit}" for life in (a, b))
         if np.isnan([a, b]).any():

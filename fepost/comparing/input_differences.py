@@ -1,21 +1,27 @@
 """What differs in the inputs of two runs, from their summaries alone."""
 
 import json
+import math
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import PureWindowsPath
 from typing import Any
 
 from fepost.common.display import METRIC, Display
+from fepost.common.units import in_own_unit
+from fepost.errors import InputError
 from fepost.report.inputs import constant_units, setting_text
 
 KINDS = ("solution", "material", "duty", "method", "release", "other")
 # The first that fits a key decides; any other is of the method. Those of no kind change no life that is compared.
 _KIND_OF_KEY = (
-    (("title", "part", "revision", "author", "output.*", "writers.*", "reliability.*", "models.*"), None),
+    (("title", "part", "revision", "author", "output.*", "writers.*", "models.*"), None),
+    (("reliability.*",), "other"),
     (("analysis.models", "analysis.accept", "analysis.required_*", "service.*", "duty.blocks*.name"), "other"),
     (("source.path", "source.mesh", "material*.file", "duty.*.history", "duty.*.vibration.path", "plugins"), None),
+    (("duty.*.vibration.psd",), None),
     (("source.plasticity", "source.ignore_strain", "*.vibration.coupling", "*.vibration.model", "*.runout"), "method"),
     (("source.*",), "solution"),
     (("material.*",), "material"),
@@ -80,14 +86,16 @@ def _name(path: str) -> str:
 
 
 def _files(summary: Mapping[str, Any]) -> dict[tuple[str, str], list[tuple[str, str]]]:
-    """Names and checksums, by what the job uses them for. Materials are compared by their constants instead."""
+    """Names and checksums, by what the job uses them for."""
     roles: dict[str, tuple[str, str] | None] = {}
     for key, value in _flat(summary["job"]):
-        if key.endswith((".history", ".vibration.path")):
+        if key.endswith((".history", ".vibration.path", ".vibration.psd")):
             roles[_name(value)] = ("duty", "files of the duty") if key.startswith("duty.") else None
         elif key == "plugins":
             roles |= dict.fromkeys(map(_name, value), ("method", "plugin files"))
-        elif key == "reliability.posterior" or fnmatchcase(key, "material*.file"):
+        elif fnmatchcase(key, "material*.file"):
+            roles[_name(value)] = ("material", "material files")
+        elif key == "reliability.posterior":
             roles[_name(value)] = None
     results = ("solution", "result files")
     roles |= dict.fromkeys(map(_name, summary["job"]["source"].get("path", ())), results)
@@ -107,8 +115,30 @@ def _listed(files: list[tuple[str, str]], others: list[tuple[str, str]]) -> str:
     return ", ".join(names) + f" and {len(own) - 3} more" * (len(own) > 3) or "none"
 
 
-def _shown(key: str, value: Any, display: Display, units: Mapping[str, str]) -> str:
-    if value is None or display == METRIC:
+def _alike(a: Any, b: Any) -> bool:
+    """As 650 and "1202 F" are."""
+    if isinstance(a, str | int | float) and isinstance(b, str | int | float):
+        for unit in ("°C", "MPa", "mm"):
+            with suppress(InputError):
+                return math.isclose(in_own_unit(a, unit), in_own_unit(b, unit), rel_tol=1e-9, abs_tol=1e-300)
+    return _text(a).lower() == _text(b).lower()
+
+
+def _as_flown(job: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """The duty, but for its hours, without what never happens and however each loop is begun."""
+    blocks = [dict(block) for block in job["duty"]["blocks"] if block["count"]]
+    for block in blocks:
+        block.pop("name", None)
+        if isinstance(loop := block.get("states"), list):
+            block["states"] = min((loop[k:] + loop[:k] for k in range(len(loop))), key=str, default=loop)
+    text = json.dumps(blocks, ensure_ascii=False).lower()
+    used = {name: value for name, value in job.get("states", {}).items() if name.lower() in text}
+    flown = {"duty": job["duty"] | {"blocks": blocks, "hours": None}, "states": used}
+    return sorted((key, _text(value).lower()) for key, value in _flat(flown) if _kind(key) == "duty")
+
+
+def _shown(key: str, value: Any, display: Display, units: Mapping[str, str], with_unit: bool) -> str:
+    if value is None or (display == METRIC and not with_unit):
         return _text(value)
     constant = key.split()[0]  # as in "youngs_modulus at 650 °C"
     return setting_text(key if "." in constant else f"material.{constant}", value, display, units)
@@ -128,9 +158,11 @@ def differences_of(
     stated = {key.removeprefix("material.") for _, key in one.keys() & other.keys()}
     used = [key for key in used_a if key in used_b and key[1].split()[0] not in stated]
     one, other = one | {key: used_a[key] for key in used}, other | {key: used_b[key] for key in used}
+    one_duty = _as_flown(a["job"]) == _as_flown(b["job"])
     for kind, key in one | other:
         values = one.get((kind, key)), other.get((kind, key))
-        if _text(values[0]).lower() != _text(values[1]).lower():
-            shown = (_shown(key, value, display, units) for value in values)
-            found.append(Difference(kind, display.reworded(key), *shown))
+        if not _alike(*values):
+            shown = (_shown(key, value, display, units, str in map(type, values)) for value in values)
+            idle = kind == "duty" and one_duty and key != "duty.hours"
+            found.append(Difference("other" if idle else kind, display.reworded(key), *shown))
     return sorted(found, key=lambda difference: KINDS.index(difference.kind))

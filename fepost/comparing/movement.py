@@ -6,6 +6,8 @@ from fepost.comparing.counterparts import REACH, Shape
 from fepost.solution import Array
 
 _RIGID = 10  # how many times its change of shape a part must have moved
+_THIN = 0.02  # of a part's thickness: a shift that already matters to the stress in bending
+_FLAT = 1e-4  # of its size: no thickness at all
 _UNIT = 2.4  # an inch is 2.54 cm, and no two units of length are nearer
 
 
@@ -25,11 +27,12 @@ def displacement(a: Shape, b: Shape) -> float:
     """How far B's outline lies from A's, in mm, if B looks like the same part in another place; otherwise 0."""
     first, second = (np.array([shape.skin.points.min(axis=0), shape.skin.points.max(axis=0)]) for shape in (a, b))
     apart, size = float(np.linalg.norm(second - first, axis=1).max()), a.skin.size
-    if apart <= REACH * size:
+    thinnest = a.skin.extent[a.skin.extent > _FLAT * size].min(initial=size)
+    if apart <= min(REACH * size, _THIN * thinnest):
         return 0.0
     if _RIGID * np.abs(a.skin.extent - b.skin.extent).max() < min(apart, size):
         return apart
-    if a.skin.is_cloud or b.skin.is_cloud:
+    if apart <= REACH * size or a.skin.is_cloud or b.skin.is_cloud:
         return 0.0
     (centre_a, spread_a), (centre_b, spread_b) = _moments(a), _moments(b)
     moved = max(float(np.linalg.norm(centre_b - centre_a)), float(np.linalg.norm(spread_b - spread_a, 2)))

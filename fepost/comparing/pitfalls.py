@@ -3,15 +3,17 @@
 import math
 from collections.abc import Iterator
 
+from fepost.common.wording import number
 from fepost.comparing.designs import Comparison, length_text, ratio_text
 from fepost.comparing.mesh_match import ENOUGH, has_positions
 from fepost.comparing.spot_pairs import ratio_of
 from fepost.formats.elements.midside import EDGES
 from fepost.preparation.neighbourhoods import DISTINCT
-from fepost.results.verdict import verdict_of
+from fepost.results.verdict import survival_label, verdict_of
 from fepost.solution import Note
 
 _UNCHECKED_RELEASE = "0.1.0"
+_MUCH = 1.5  # between the ratios with and without scatter
 _FINER = 3.0  # one mesh's spacing over the other's, from which their peak stresses are not found alike
 
 
@@ -40,6 +42,12 @@ def _inputs(comparison: Comparison) -> Iterator[Note]:
             f"The methods differ too ({_keys(comparison, 'method')}), so the ratio is not that of the designs alone. "
             "Run both with the same settings.",
             code="method_differs",
+        )
+    if {"material", "solution"} <= kinds:
+        yield Note(
+            f"The material differs too ({_keys(comparison, 'material')}), so the ratio is not that of the shapes and "
+            "loads alone. To tell the two apart, run both with one material and temperature.",
+            code="material_differs",
         )
     for side, result in comparison.sides.items():
         if result.summary["hours_per_pass"] and comparison.unit == "passes":
@@ -75,6 +83,21 @@ def _models(comparison: Comparison) -> Iterator[Note]:
     if better and worse:
         yield Note(
             f"B lasts longer by {', '.join(better)}, but A by {', '.join(worse)}. Choose by the model that fits tests.",
+            code="ranking_disputed",
+        )
+
+
+def _scatter(comparison: Comparison) -> Iterator[Note]:
+    results, key = comparison.sides.values(), f"least_survival_{'hours' if comparison.unit == 'h' else 'life'}"
+    lives = [[result.summary["models"][model].get(key) for model in comparison.models] for result in results]
+    if any(None in each for each in lives) or len({survival_label(result) for result in results}) > 1:
+        return
+    a, b = (min(map(float, each)) for each in lives)
+    ratios = sorted([float(ratio_of(a, b)), comparison.ratio])
+    if ratios[1] > 1.05 * ratios[0] and (ratios[0] < 1 < ratios[1] or ratios[1] > _MUCH * ratios[0]):
+        yield Note(
+            f"With scatter the ratio is {ratio_text(float(ratio_of(a, b)))}. {survival_label(comparison.b)} is "
+            f"{number(b)} {comparison.unit} for B and {number(a)} for A. Choose by that.",
             code="ranking_disputed",
         )
 
@@ -155,4 +178,4 @@ def _meshes(comparison: Comparison) -> Iterator[Note]:
 
 
 def pitfalls_of(comparison: Comparison) -> list[Note]:
-    return [note for check in (_lives, _inputs, _models, _placing, _meshes) for note in check(comparison)]
+    return [note for check in (_lives, _inputs, _models, _scatter, _placing, _meshes) for note in check(comparison)]

@@ -111,7 +111,7 @@ def open_executor(resources: Resources) -> Iterator[Executor]:
         address: Any = resources.scheduler
         if address == "local":
             stack.enter_context(_script_hidden())
-            local = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard": False}}
+            local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
             cluster = LocalCluster(n_workers=resources.workers, threads_per_worker=1, silence_logs=50, **local)
             address = stack.enter_context(cluster)
         try:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fepost.common.status import CURES, MEANINGS, Status
+from fepost.common.wording import number
 from fepost.evaluation.node_fields import TEMPERATURE_SLACK
 from fepost.premises.evidence import MUCH, Evidence
 from fepost.preparation.materials import all_needs
@@ -17,15 +18,25 @@ _UNKNOWN_LIFE = Status.INVALID_INPUT | Status.UNDEFINED
 _WIDELY = 10.0  # times the part's life, within which constants that are not known could govern
 
 
-def _too_hot(evidence: Evidence, nodes: Array) -> bool:
+def _heat_and_table(evidence: Evidence, nodes: Array) -> Iterator[tuple[Array, tuple[float, float]]]:
+    """For each material: the temperatures at these nodes, and the range that it has constants for."""
     for group in evidence.groups:
-        limit = group.material.span(all_needs(group.material, evidence.plan))[1] + TEMPERATURE_SLACK
         own, heat = np.intersect1d(nodes, group.nodes), group.material.temperature
-        if heat is None and "temperature" in evidence.fields:
-            heat = evidence.fields["temperature"][own].max(initial=-np.inf)
-        if len(own) and heat is not None and heat > limit:
-            return True
-    return False
+        if len(own) and (heat is not None or "temperature" in evidence.fields):
+            heats = evidence.fields["temperature"][own] if heat is None else np.array([heat])
+            yield heats, group.material.span(all_needs(group.material, evidence.plan))
+
+
+def _too_hot(evidence: Evidence, nodes: Array) -> bool:
+    return any(heats.max() > span[1] + TEMPERATURE_SLACK for heats, span in _heat_and_table(evidence, nodes))
+
+
+def _furthest_outside(evidence: Evidence, nodes: Array) -> str:
+    found = [(0.0, "")]
+    for heats, (low, high) in _heat_and_table(evidence, nodes):
+        for beyond, heat, end in ((heats.max() - high, heats.max(), high), (low - heats.min(), heats.min(), low)):
+            found.append((beyond, f" The part is at {number(heat)} °C, and the table ends at {number(end)} °C."))
+    return max(found)[1]
 
 
 def _note(evidence: Evidence, flag: Status, models: list[str], prefix: str) -> Note:
@@ -36,7 +47,10 @@ def _note(evidence: Evidence, flag: Status, models: list[str], prefix: str) -> N
     doubt = bool(flag & _UNKNOWN_LIFE) or (flag == Status.ESTIMATED_CONSTANTS and len(widely) > 0)
     doubt |= flag == Status.TEMPERATURE_OUTSIDE and _too_hot(evidence, widely)
     warning = bool(near.any()) or not flag & _COMMON
-    message = f"{prefix}{MEANINGS[flag]} {CURES[flag] if warning else 'No such node is near the shortest life.'}"
+    figures = _furthest_outside(evidence, np.flatnonzero(flagged)) if flag == Status.TEMPERATURE_OUTSIDE else ""
+    message = (
+        f"{prefix}{MEANINGS[flag]}{figures} {CURES[flag] if warning else 'No such node is near the shortest life.'}"
+    )
     return Note(message, int(flagged.sum()), warning, str(flag.name).lower(), doubt)
 
 

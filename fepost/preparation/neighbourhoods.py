@@ -16,6 +16,7 @@ RIPPLE = 0.2  # the deepest dip in stress, as a share of the lesser peak, that m
 _STEEPEST = 20  # life goes with no higher power of stress; a greater rise has another cause, such as temperature
 _NOISE = 2.0  # the rise in life along a ridge that needs no dip in von Mises stress to explain it
 _RINGS = 3  # of elements, within which the stress must fall away from a ridge
+_CRESTS_APART = 5  # elements; a longer trough is the part's own, and not the mesh's
 LONE_PEAK = 1.3  # stress over that of the highest neighbour, above which a peak looks like a singularity
 
 
@@ -71,10 +72,10 @@ class Neighbourhoods:
         capped = np.minimum(life, life[damaged].max(initial=0))
         for node, saddle, worse in zip(*self._basins(life, gaps[np.argsort(-stress[gaps])]), strict=True):
             joined = saddle >= 0 and by_block[node].argmax() == by_block[worse].argmax()
-            if not (joined and self._is_ripple(node, saddle, capped, stress)):
+            if not (joined and self._is_ripple(node, saddle, worse, capped, stress)):
                 yield int(node)
 
-    def _is_ripple(self, node: int, saddle: int, life: Array, stress: Array) -> bool:
+    def _is_ripple(self, node: int, saddle: int, worse: int, life: Array, stress: Array) -> bool:
         """Along a fillet the stress dips a little, and falls steeply to the side. Between two notches it lies flat."""
         peak, level = stress[node], stress[saddle]
         if not (1 - RIPPLE) * peak < level < np.inf:
@@ -87,7 +88,20 @@ class Neighbourhoods:
             if not self._interior[saddle]:  # under any surface in bending the stress falls, so that makes no ridge
                 near = near[~self._interior[near]]
             if (stress[near] < foot).any():
-                return True
+                return self._crests_lead_on(node, worse, (peak + level) / 2, life, stress)
+        return False
+
+    def _crests_lead_on(self, node: int, worse: int, height: float, life: Array, stress: Array) -> bool:
+        """Whether short steps between stresses above `height` reach a worse node. The edge of a beam in bending looks
+        like a ridge too, but a long plain lies between two notches in it."""
+        seen = crests = np.array([node])
+        while len(crests):
+            for _ in range(_CRESTS_APART):
+                crests = self._grown(crests)
+                if (life[crests] < life[node]).any() or worse in crests:
+                    return True
+            crests = np.setdiff1d(crests[stress[crests] > height], seen)
+            seen = np.concatenate([seen, crests])
         return False
 
     def _basins(self, life: Array, gaps: Array) -> tuple[Array, Array, Array]:

@@ -5,11 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fepost.common.field_names import field_name
 from fepost.results.hotspots import HotSpot
 from fepost.solution import Array, Mesh
 
 if TYPE_CHECKING:
     import pandas
+
+_EXTRAS = ("miner_life", "remaining_life", "remaining_hours", "safety_factor", "high_cycle_share", "coupled_share")
 
 
 def frame_of(columns: Mapping[str, Any]) -> "pandas.DataFrame":
@@ -35,7 +38,16 @@ def node_columns(mesh: Mesh, fields: Mapping[str, Array]) -> dict[str, Array]:
     return columns
 
 
-def hot_spot_columns(spots: Sequence[HotSpot], blocks: Sequence[str]) -> dict[str, Any]:
+def extra_columns(spots: Sequence[HotSpot], fields: Mapping[str, Array], model: str) -> dict[str, list[float]]:
+    """The fields that are worth a column at the hot spots, of those that the job has for `model`."""
+    return {
+        name: [float(fields[field_name(name, spot.model)][spot.index]) for spot in spots]
+        for name in _EXTRAS
+        if field_name(name, model) in fields
+    }
+
+
+def hot_spot_columns(spots: Sequence[HotSpot], blocks: Sequence[str], extras: Mapping[str, Any]) -> dict[str, Any]:
     """Named as in hotspots.csv. `row` is the node's row among the fields."""
 
     def column(name: str, kind: type) -> Array:
@@ -50,5 +62,6 @@ def hot_spot_columns(spots: Sequence[HotSpot], blocks: Sequence[str]) -> dict[st
         **{name: column(name, float) for name in ("life", "hours")},
         "block": column("block", str),
         **{f"share {name}": np.array([spot.shares[name] for spot in spots], float) for name in blocks},
+        **extras,
         "flags": np.array([" ".join(spot.flags + ["mesh_artefact"] * spot.mesh_artefact) for spot in spots], str),
     }

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from fepost.common.field_names import field_name
 from fepost.errors import InputError, suggest
-from fepost.results.frames import frame_of, hot_spot_columns, node_columns
+from fepost.results.frames import extra_columns, frame_of, hot_spot_columns, node_columns
 from fepost.results.hotspots import HotSpot
 from fepost.solution import Array, Mesh
 
@@ -48,7 +48,8 @@ class Result:
 
     def hot_spots_frame(self) -> "pandas.DataFrame":
         """A pandas table with one row for each hot spot. Lengths are in mm."""
-        return frame_of(hot_spot_columns(self.hot_spots, [block["name"] for block in self.summary["blocks"]]))
+        extras = extra_columns(self.hot_spots, self.fields, self.models[0])
+        return frame_of(hot_spot_columns(self.hot_spots, [block["name"] for block in self.summary["blocks"]], extras))
 
     def fields_frame(self) -> "pandas.DataFrame":
         """A pandas table with one row for each node: its number, position and fields, in mm, MPa and °C."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import PureWindowsPath
 from typing import Any, NamedTuple
 
+from fepost.common.codes import OF_PLUGINS
 from fepost.common.display import display_of
 from fepost.common.status import MEANINGS, Status
 from fepost.common.wording import number, with_count
@@ -129,6 +130,11 @@ def _requirement(result: Result) -> str | None:
 
 def note_text(summary: Mapping[str, Any], note: Mapping[str, Any]) -> str:
     """A warning or note, with its count of nodes and its figures in the units that the job asks for."""
+    if note.get("code") in (
+        "material_caution",
+        OF_PLUGINS,
+    ):  # in other people's words, where a figure may mean anything
+        return with_count(note)
     names = [each["name"] for each in [*summary["blocks"], *summary["materials"]]] + [*summary["job"].get("states", ())]
     names += [PureWindowsPath(str(file["path"])).name for file in summary["inputs"]]  # takes either kind of slash
     return display_of(summary).reworded(with_count(note), names)

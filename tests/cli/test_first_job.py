@@ -101,3 +101,11 @@ def test_all_blanks_are_named_at_once(capsys):
 def test_inconel_718_points_to_its_counterpart_and_never_stands_for_it(name):
     with pytest.raises(fepost.InputError, match=r"The nearest is GH4169.*none from Inconel 718"):
         fepost.evaluate(uniaxial([[0, 900.0]]), material=name, temperature=650, model="swt", plasticity="neuber")
+
+
+def test_a_bare_temperature_is_not_taken_in_the_files_unit(tmp_path, capsys):
+    path = write_h5(tmp_path / "bare.h5", uniaxial([[900.0]]))
+    assert command("init", path, "--temperature-unit", "F", "--temperature", 600) == 2
+    assert "Write 600F or 600C" in capsys.readouterr().err
+    assert command("init", path, "--units", "in-ksi", "--temperature", 600) == 0
+    assert "600 is in °C" in capsys.readouterr().err

@@ -13,7 +13,7 @@ import fepost
 from fepost.comparing import pictures
 from fepost.comparing.designs import Compared
 from fepost.comparing.tables import match_text
-from support.jobs import STEEL, brick, command, job_for, uniaxial, write_h5
+from support.jobs import STEEL, brick, command, job_for, uniaxial, write_h5, write_job
 
 SLOPE = 1 / STEEL["fatigue_strength_exponent"]
 GAIN = 0.9**SLOPE  # in life, from a tenth less stress
@@ -206,3 +206,64 @@ def test_both_designs_are_drawn_in_the_same_colours(monkeypatch):
     lives = np.concatenate([a.field("life"), b.field("life")])
     bands = np.concatenate([shot.coordinates[:, 0] for shot in drawn[:2]])
     assert (np.diff(bands[np.argsort(lives)]) >= -1e-6).all() and np.ptp(bands) > 0.5
+
+
+def test_a_changed_material_file_is_named_even_if_no_row_is_shared():
+    for name, row, strength in (("one", 650, 1200), ("two", 649, 1500)):
+        constants = {**STEEL, "fatigue_strength_coefficient": strength}
+        rows = "".join(f"{key} = {value}\n" for key, value in constants.items() if key != "name")
+        Path(f"{name}.toml").write_text(f'fepost_material = 1\nname = "steel"\n[[rows]]\ntemperature = {row}\n{rows}')
+    one, two = ({"file": f"{name}.toml", "temperature": 650} for name in ("one", "two"))
+    a = design("a", material=one)
+    alone = fepost.compare(a, design("a", material=two))
+    assert [each.key for each in alone.differences] == ["material files"] and codes(alone) == []
+    assert codes(fepost.compare(a, design("b", scale=0.9, material=two))) == ["material_differs"]
+    assert codes(fepost.compare(a, design("b", scale=0.9, material=one))) == []
+
+
+def test_a_temperature_is_compared_by_its_value():
+    a, b, c = (design("a", material=STEEL | {"temperature": heat}) for heat in (650, "1202 F", "650 F"))
+    assert fepost.compare(a, b).differences == []
+    assert [(each.a, each.b) for each in fepost.compare(a, c).differences] == [("650 °C", "650 F")]
+
+
+@pytest.mark.parametrize(
+    "same",
+    [
+        {"states": {"spare": {"1": 2.0}}},
+        {"duty": {"blocks": [{"states": [2, 1], "count": 1}]}},
+        {"duty": {"blocks": [{"states": [0, 1], "count": 0}, {"states": [1, 2], "count": 1}]}},
+    ],
+)
+def test_one_duty_written_in_two_ways_has_a_ratio(same):
+    comparison = fepost.compare(design("a"), design("b", scale=0.9, **same))
+    assert codes(comparison) == [] and f"{GAIN:.3g} times" in comparison.headline
+
+
+def test_a_named_state_that_is_flown_is_part_of_the_duty():
+    duty = {"blocks": [{"states": [2, "top"], "count": 1}]}
+    a, b = (design("a", duty=duty, states={"top": {"1": factor}}) for factor in (1.0, 1.1))
+    assert codes(fepost.compare(a, b)) == ["duty_differs"]
+
+
+def test_a_slender_part_that_has_moved_by_little_is_noticed():
+    a = design("a", place=lambda points: points * [20, 1, 1])
+    assert codes(fepost.compare(a, design("b", place=lambda points: points * [20, 1, 1] + [0, 1, 0]))) == [
+        "poor_overlap"
+    ]
+
+
+def test_scatter_that_reverses_the_ranking_is_said():
+    def sampled(name, scale, sigma):
+        design(name, scale=scale)
+        scatter = {"life": {"distribution": "lognormal", "sigma": sigma}}
+        job = job_for(f"{name}.h5", [{"states": [1, 2], "count": 1}], analysis={"models": ["basquin"]})
+        job["reliability"] = {"samples": 2000, "survival": 0.99, "scatter": scatter}
+        assert command("reliability", write_job(Path(f"{name}.toml"), job), "--out", name) == 0
+        return name
+
+    comparison = fepost.compare(sampled("a", 1.0, 0.1), sampled("b", 0.97, 0.9))
+    assert comparison.ratio > 1 and comparison.headline.endswith("without scatter")
+    assert codes(comparison) == ["ranking_disputed"]
+    assert "reliability.scatter.life.sigma" in [each.key for each in comparison.differences]
+    assert codes(fepost.compare("a", sampled("c", 0.97, 0.1))) == []

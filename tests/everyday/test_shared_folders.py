@@ -2,6 +2,7 @@
 
 import errno
 import os
+import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -222,3 +223,10 @@ def test_a_list_of_files_from_someone_else_removes_nothing_beyond_the_folder(job
     assert command("run", job, "--out", out) == 0
     assert (tmp_path / "a.h5").exists()
     assert (out / "notes" / "mine.txt").read_text() == "keep"
+
+
+def test_explain_does_not_write_among_another_runs_results(out, capsys):
+    other = Path(shutil.copytree(out, out.with_name("other")))
+    before = contents(other)
+    assert command("explain", out, "--out", other) == 2
+    assert "another run" in capsys.readouterr().err and contents(other) == before

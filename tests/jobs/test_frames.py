@@ -12,7 +12,8 @@ from support.jobs import STEEL, job_for, strain_life, uniaxial, write_h5
 
 def run(tmp_path, stress):
     part = write_h5(tmp_path / "part.h5", uniaxial([stress]), node_id=[7, 8, 9])
-    return fepost.run(job_for(part, [{"name": "启动", "states": [0, 1], "count": 1}]), tmp_path / "out")
+    blocks = [{"name": "启动", "states": [0, 1], "count": 1}]
+    return fepost.run(job_for(part, blocks, service={"passes": 10}), tmp_path / "out")
 
 
 def test_hot_spots_are_those_of_the_csv_file(tmp_path):

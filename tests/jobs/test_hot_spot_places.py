@@ -51,11 +51,16 @@ def test_mild_peaks_on_a_plate_in_bending_stay_apart(tmp_path):
     assert places(tmp_path, [(1000 + bumps) * (1 - Z / 4)]) == [(6, 6, 0), (18, 6, 0)]
 
 
+def test_notches_along_the_edge_of_a_beam_in_bending_stay_apart(tmp_path):
+    notches = sum(top * np.exp(-((X - x) ** 2) / 4) for x, top in ((3, 150), (21, 140)))
+    assert places(tmp_path, [(1000 + notches) * (1 - Y / 12) * (1 - Z / 1000)])[:2] == [(3, 0, 0), (21, 0, 0)]
+
+
 def test_a_ripple_that_another_block_governs_is_a_place_of_its_own(tmp_path):
-    stress = 700 + 700 * ridge(3) * (1 + 0.08 * np.cos(X * np.pi / 12)) * (1 - 0.002 * X)
+    stress = 700 + 700 * ridge(3) * (1 + 0.08 * np.cos(X * np.pi / 3)) * (1 - 0.002 * X) * (X < 9)
     blocks = [{"states": [0, state], "count": 1000} for state in (1, 2)]
     assert places(tmp_path, [stress, stress], blocks) == [(0, 3, 0)]
-    assert places(tmp_path, [stress - X / 4, stress - (24 - X) / 4], blocks) == [(0, 3, 0), (24, 3, 0)]
+    assert places(tmp_path, [stress - X / 4, stress - (6 - X) / 4], blocks) == [(0, 3, 0), (6, 3, 0)]
 
 
 @pytest.mark.parametrize("units", ["mm-MPa", "in-ksi"])

@@ -104,8 +104,22 @@ def test_a_comparison_shows_what_differs_in_us_units_and_stores_it_in_mpa(tmp_pa
         material = {"file": str(tmp_path / "steel.toml"), "temperature": heat}
         results.append(fepost.run(job_for(path, material=material, output={"units": "in-ksi"})))
     comparison = fepost.compare(*results)
-    assert difference_table(comparison).rows == [
+    files, *settings = difference_table(comparison).rows
+    assert files[0] == "material files"
+    assert settings == [
         ["material.temperature", "68 °F", "212 °F"],
         ["fatigue_strength_coefficient", "170 ksi", "180 ksi"],
     ]
-    assert [float(each.a) for each in comparison.differences] == pytest.approx([20, 170 * KSI])
+    assert [float(each.a) for each in comparison.differences[1:]] == pytest.approx([20, 170 * KSI])
+
+
+def test_a_materials_own_caution_stays_as_written(tmp_path, capsys):
+    caution = "Tested at 650 °C ± 10 °C; valid for 400-900 MPa."
+    rows = "".join(f"{key} = {value}\n" for key, value in STEEL.items() if key != "name")
+    text = f'fepost_material = 1\nname = "steel"\n[[rows]]\ntemperature = 650\ncaution = "{caution}"\n{rows}'
+    (tmp_path / "m.toml").write_text(text, encoding="utf-8")
+    job = job_for(write_h5(tmp_path / "a.h5", uniaxial([[900.0]])), output={"pictures": False, "units": "in-ksi"})
+    job["material"] = {"file": "m.toml", "temperature": 1200}
+    assert command("run", write_job(tmp_path / "a.toml", job)) == 0
+    said = " ".join(capsys.readouterr().out.split())
+    assert caution in said and "The part is at 2,192 °F, and the table ends at 1,202 °F." in said
