@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 
 COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "xz")
+CUT_FACES = "cut_faces"
+"""Sets whose names begin so hold the nodes of one face each at which the model was cut from a larger part."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,11 @@ class State:
     frequency: float | None = None
     is_perturbation: bool = False
     """True for the change that a load makes to a preloaded state, which is not the whole stress."""
+    is_complex: bool = False
+    """True for a harmonic response or a travelling wave: at phase θ, `stress`·cos θ − `stress_imaginary`·sin θ."""
+    nodal_diameter: int | None = None
+    takes_time: bool | None = None
+    """False where `time` only counts the steps of a static solution; None where the file can't tell."""
 
 
 @dataclass
@@ -92,6 +99,10 @@ class Solution:
     strain_refusal: str | None = None
     """Why the file's strain was left out and what to export instead; shown to a job that needs strain."""
     notes: list[Note] = field(default_factory=list)
+    stress_imaginary: Array | None = None
+    """Shaped like `stress`, where any state `is_complex`; 0 in the others."""
+    creep_strain: Array | None = None
+    """(states, nodes): the equivalent creep strain that the solver has accumulated."""
     _origin: Any = field(default=None, repr=False, compare=False, kw_only=True)  # how `fepost.read` came by it
 
     @classmethod
