@@ -31,3 +31,13 @@ STANDARD = {
     _N: Derivation("b/c", (_B, _C), lambda b, c: b / c),
     _K: Derivation("σf'/εf'^n'", (_STRENGTH, _DUCTILITY, _N), lambda strength, ductility, n: strength / ductility**n),
 }
+
+# The value and its reason, for a material that gives the constant at no temperature.
+ASSUMED = {
+    "huddleston_b": (0.24, "assumed: the usual value, not measured on this alloy"),
+    "creep_fatigue_corner_f": (0.5, "assumed: creep and fatigue damage add linearly"),
+    "creep_fatigue_corner_c": (0.5, "assumed: creep and fatigue damage add linearly"),
+    "growth_threshold": (0.0, "assumed: no threshold, which is safe"),
+    "nasgro_alpha": (2.0, "assumed: between plane stress and plane strain"),
+    "nasgro_flow_ratio": (0.3, "assumed: the usual peak stress over flow stress"),
+}

@@ -14,12 +14,20 @@ from fepost import registry
 from fepost.errors import InputError, suggest
 from fepost.formats.text.toml import read_toml
 from fepost.material.entries import Column, Entry
-from fepost.material.glossary import CURVES, GLOSSARY, Quantity
+from fepost.material.glossary import CORNER, CURVES, GLOSSARY, Quantity
 from fepost.material.tables import Material
 
 FORMAT = 1
 LIBRARY = Path(__file__).with_name("data")
 
+_PAIR = "creep_fatigue_corner"
+_UNIT_HINTS = {
+    "MPa": " Constants are in MPa, whatever the units of the solution.",
+    "kJ/mol": " Divide a value in J/mol by 1000.",
+    "MPa√m": " Divide a value in MPa√mm by 31.62.",
+    "mm²": " It is in mm², whatever the units of the solution.",
+    "mm³": " It is in mm³, whatever the units of the solution.",
+}
 _TEMPERATURE = Quantity("T", "°C", -273.15, 3000)
 _ALLOY_718 = re.compile(r"(in|inco|inconel|inconelalloy|alloy|nickelalloy|ni)?718|(uns)?n07718")
 
@@ -41,8 +49,9 @@ def _number(name: str, value: Any, quantity: Quantity, where: str) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise InputError(f"{where}: {name} must be a number, without quotes or a unit, not {value!r:.60}.")
     if (isinstance(value, int) and abs(value) > 1e300) or not quantity.holds(float(value)):
-        units = " Constants are in MPa, whatever the units of the solution." if quantity.unit == "MPa" else ""
-        raise InputError(f"{where}: {name} = {value!s:.30} must be {quantity.limits}.{units}")
+        hint = " It is a fraction, not a percentage." if "creep_ductility" in name else ""
+        hint = _UNIT_HINTS.get(quantity.unit, hint)
+        raise InputError(f"{where}: {name} = {value!s:.30} must be {quantity.limits}.{hint}")
     return float(value)
 
 
@@ -69,11 +78,13 @@ def _curve(name: str, value: Any, where: str) -> Any:
 
 def quantity_of(name: str, own: Mapping[str, Quantity], where: str) -> Quantity:
     """A constant's symbol and range, from the glossary or from the model that declares it."""
+    if name == _PAIR:
+        return GLOSSARY[CORNER[0]]
     if name in GLOSSARY or name in own:
         return GLOSSARY.get(name) or own[name]
     declared = {key: value for model in registry.load_all("life").values() for key, value in model.quantities.items()}
     if name not in declared:
-        known = [*GLOSSARY, *CURVES, *declared, *own, "name", "file", "temperature"]
+        known = [*GLOSSARY, *CURVES, _PAIR, *declared, *own, "name", "file", "temperature"]
         raise InputError(f"{where}: unknown key '{name}'. {suggest(name, known)}")
     return declared[name]
 
@@ -90,6 +101,32 @@ def _entry(name: str, given: Any, default: Entry, own: Mapping[str, Quantity], w
     source, caution = str(details.get("source", default.source)), str(details.get("caution", ""))
     lives_only = _flag(details.get("lives_only", False), where, "lives_only")
     return Entry(value, source, estimated, caution=caution, lives_only=lives_only)
+
+
+def _with_corner_split(table: dict[str, Any], where: str) -> dict[str, Any]:
+    """The envelope's corner becomes two constants, each a number like any other. One number serves for both."""
+    if _PAIR not in table:
+        return table
+    given = table.pop(_PAIR)
+    details = _lower_keys(given, where) if isinstance(given, Mapping) else {"value": given}
+    pair = details.get("value")
+    pair = list(pair) if isinstance(pair, list | tuple | np.ndarray) else [pair, pair]
+    if len(pair) != 2 or table.keys() & set(CORNER):
+        raise InputError(f"{where}: give {_PAIR} once, as [fatigue damage, creep damage], such as [0.3, 0.3].")
+    values = [_number(_PAIR, value, GLOSSARY[CORNER[0]], where) for value in pair]
+    return table | {name: details | {"value": value} for name, value in zip(CORNER, values, strict=True)}
+
+
+def _checked(material: Material, where: str) -> Material:
+    """Refuses constants that are each in range, but impossible together."""
+    for t in {t for name in CORNER for t in material.stated.get(name, {})}:
+        corner = [entry.value for name in CORNER if (entry := material.entry(name, t))]
+        if sum(corner) > 1 + 1e-9:
+            raise InputError(
+                f"{where}: {_PAIR} = {corner} would let creep and fatigue lengthen each other's life. The two must "
+                "add up to at most 1; [0.5, 0.5] is the linear sum."
+            )
+    return material
 
 
 def read_material(path: Path, own: Mapping[str, Quantity] | None = None) -> Material:
@@ -112,7 +149,7 @@ def read_material(path: Path, own: Mapping[str, Quantity] | None = None) -> Mate
     general = Entry(None, str(top.get("source", path.name)), _flag(top.get("estimated", False), str(path)))
     for number, given in enumerate([top, *rows]):
         where = f"{path}, row {number}" if number else str(path)
-        table = _lower_keys(given, where)
+        table = _with_corner_split(_lower_keys(given, where), where)
         if number and "temperature" not in table:
             raise InputError(f"{where} has no temperature. Add it, in °C.")
         temperature = table.pop("temperature", None)
@@ -130,7 +167,7 @@ def read_material(path: Path, own: Mapping[str, Quantity] | None = None) -> Mate
     if not stated:
         raise InputError(f"{path} gives no constants. Write each as name = value, such as youngs_modulus = 200000.")
     stated = {key: dict(sorted(column.items(), key=lambda item: item[0] or 0)) for key, column in stated.items()}
-    return Material(name, stated, description=description, path=path, row_cautions=cautions)
+    return _checked(Material(name, stated, description=description, path=path, row_cautions=cautions), str(path))
 
 
 def _builtin(name: str, where: str) -> Material:
@@ -159,7 +196,7 @@ def load_material(
     if isinstance(material, str | os.PathLike):
         is_file = isinstance(material, os.PathLike) or material.lower().endswith(".toml")
         material = {"file" if is_file else "name": os.fspath(material)}
-    table = _lower_keys(material, where)
+    table = _with_corner_split(_lower_keys(material, where), where)
     name, file, temperature = (table.pop(key, None) for key in ("name", "file", "temperature"))
     if name is not None and file is not None:
         raise InputError(f"{where} gives both name and file. Keep name for a built-in, or file for your own.")
@@ -172,4 +209,4 @@ def load_material(
     given = {key: {None: _entry(key, value, Entry(None, "given"), own or {}, where)} for key, value in table.items()}
     if temperature is not None:
         base = replace(base, temperature=_number("temperature", temperature, _TEMPERATURE, where))
-    return base.with_columns(given)  # type: ignore[arg-type]
+    return _checked(base.with_columns(given), where)  # type: ignore[arg-type]

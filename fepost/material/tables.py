@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from fepost.errors import InputError
-from fepost.material.derivations import CYCLIC_CURVE, STANDARD, Derivation
+from fepost.material.derivations import ASSUMED, CYCLIC_CURVE, STANDARD, Derivation
 from fepost.material.doubts import doubts
 from fepost.material.entries import Column, Entry
-from fepost.material.glossary import CURVES, GLOSSARY
+from fepost.material.glossary import BEYOND_FATIGUE, CURVES, GLOSSARY
 from fepost.material.interpolation import interpolated
 
 FINISH_REVERSALS = 2e6  # the life at which the surface factor scales the fatigue strength
@@ -64,8 +64,14 @@ class Material:
     def cautions(self) -> dict[float | None, str]:
         """What the sources remark, to be warned of wherever the row at a temperature is used."""
         found = list(self.row_cautions.items())
-        found += [(t, entry.caution) for column in self.stated.values() for t, entry in column.items() if entry.caution]
+        columns = [column for name, column in self.stated.items() if name not in BEYOND_FATIGUE]
+        found += [(t, entry.caution) for column in columns for t, entry in column.items() if entry.caution]
         return _by_row(found)
+
+    def cautions_on(self, names: Iterable[str]) -> list[str]:
+        """What the sources remark of these constants of creep, cracks or size, which `cautions` leaves out."""
+        entries = [entry for name in names if name in BEYOND_FATIGUE for entry in self.stated.get(name, {}).values()]
+        return list(dict.fromkeys(entry.caution for entry in entries if entry.caution))
 
     @cached_property
     def doubts(self) -> dict[float | None, str]:
@@ -96,6 +102,8 @@ class Material:
         stated = self.stated.get(name, {})
         if None in stated or temperature in stated:
             return stated.get(None) or stated[temperature]
+        if not stated and name in ASSUMED:
+            return Entry(*ASSUMED[name], derived=True)
         if stated and temperature is None:
             return None
         if stated and name in OPTIONAL_ENERGY_TERMS and temperature in self.stated.get("energy_coefficient", {}):
