@@ -19,7 +19,7 @@ from fepost.cli.source_arguments import (
 )
 
 if TYPE_CHECKING:
-    from fepost.solution import Solution
+    from fepost.solution import Array, Solution
 
 _NODES_AT_ONCE = 1 << 18
 _MOST_LISTED = 30
@@ -45,13 +45,27 @@ def info(
     typer.echo(json.dumps(facts, indent=2) if as_json else "\n".join(map(printable, _lines(facts))))
 
 
+def _von_mises(solution: "Solution", state: int, nodes: slice) -> "Array":
+    """That of a complex state is the greatest over its phases."""
+    import numpy as np
+
+    from fepost.mechanics.tensor_arrays import von_mises
+
+    real = solution.stress[state, nodes]
+    if solution.stress_imaginary is None or not solution.states[state].is_complex:
+        return von_mises(real)
+    imaginary = solution.stress_imaginary[state, nodes]
+    first, second, both = (von_mises(part) ** 2 for part in (real, imaginary, real + imaginary))
+    peak: Array = np.sqrt((first + second + np.hypot(first - second, both - first - second)) / 2)
+    return peak
+
+
 def _extremes(solution: "Solution") -> tuple[list[tuple[float, int] | None], int, list[float] | None]:
     """Each state's greatest von Mises stress and its node, how many nodes of the body lack stress somewhere, and the
     range of temperature. Each state is read once."""
     import numpy as np
 
     from fepost.formats.series import IDLE
-    from fepost.mechanics.tensor_arrays import von_mises
 
     peaks: list[tuple[float, int] | None] = [None] * solution.state_count
     lacking = np.zeros(solution.mesh.node_count, dtype=bool)
@@ -61,7 +75,7 @@ def _extremes(solution: "Solution") -> tuple[list[tuple[float, int] | None], int
             heat = solution.temperature[state]
             coolest, hottest = np.fmin.reduce(heat, initial=coolest), np.fmax.reduce(heat, initial=hottest)
         for start in range(0, solution.mesh.node_count, _NODES_AT_ONCE):
-            stress = von_mises(solution.stress[state, start : start + _NODES_AT_ONCE])
+            stress = _von_mises(solution, state, slice(start, start + _NODES_AT_ONCE))
             known = np.isfinite(stress)
             lacking[start : start + _NODES_AT_ONCE] |= ~known
             row, peak = int(np.where(known, stress, -1).argmax()), peaks[state]
@@ -80,7 +94,7 @@ def _number(value: float | None) -> float | None:
 
 
 def _facts(source: Source) -> dict[str, Any]:
-    from fepost.formats.lazy_field import with_findings
+    from fepost.formats.lazy_field import fields_of, with_findings
 
     stated, solution = source.read()
     peaks, lacking, temperatures = _extremes(solution) if solution.state_count else ([], 0, None)
@@ -102,6 +116,9 @@ def _facts(source: Source) -> dict[str, Any]:
             "time": _number(state.time),
             "is_mode": bool(state.is_mode),
             "is_perturbation": bool(state.is_perturbation),
+            "is_complex": bool(state.is_complex),
+            "nodal_diameter": None if state.nodal_diameter is None else int(state.nodal_diameter),
+            "takes_time": None if state.takes_time is None else bool(state.takes_time),
             "frequency": _number(state.frequency),
             "von_mises": peak and peak[0],
             "node": peak and peak[1],
@@ -115,7 +132,6 @@ def _facts(source: Source) -> dict[str, Any]:
         if peak
     ]
     worst = max(ranked, default=None)
-    fields = [name for name in ("stress", "strain", "temperature") if getattr(solution, name) is not None]
     return {
         "files": [str(path) for path in source.paths],
         "format": source.reader.name,
@@ -123,7 +139,7 @@ def _facts(source: Source) -> dict[str, Any]:
         "elements": solution.mesh.element_count,
         "states": solution.state_count,
         "element_types": {kind: len(cells) for kind, cells in solution.mesh.cells.items()},
-        "fields": fields if solution.state_count else [],
+        "fields": list(fields_of(solution)) if solution.state_count else [],
         "units": stated.units,
         "temperature_unit": stated.temperature_unit,
         "temperature_range": temperatures,
@@ -200,5 +216,5 @@ def _temperature_line(facts: dict[str, Any]) -> str:
 def _state_line(state: dict[str, Any]) -> str:
     peak, node = ("-", "-") if state["node"] is None else (f"{state['von_mises']:.6g}", state["node"])
     meaning = describe_state(state["label"], state["time"], state["is_mode"], state["frequency"])
-    meaning += ", a perturbation" * state["is_perturbation"]
+    meaning += ", a perturbation" * state["is_perturbation"] + ", complex" * state["is_complex"]
     return f"{state['state']:5}  {peak:>14}  {node:>9}  {meaning}".rstrip()

@@ -68,7 +68,8 @@ class DecodedStates:
             values = getattr(solution, name)
             if values is not None and values.shape != (1, *shape):
                 raise InputError(f"The {name} of state {state + 1} has shape {values.shape}, not {(1, *shape)}.")
-            fields[name] = np.full(shape, np.nan) if values is None else np.ascontiguousarray(values[0], np.float64)
+            absent = 0.0 if name == "stress_imaginary" else np.nan
+            fields[name] = np.full(shape, absent) if values is None else np.ascontiguousarray(values[0], np.float64)
         for note in solution.notes:
             if (note.nodes or 0) >= (self.notes.get(note.message, note).nodes or 0):
                 self.notes[note.message] = note

@@ -15,7 +15,7 @@ from fepost.formats.read_failures import reading_of
 from fepost.formats.stored_field import file_stamp
 from fepost.solution import Array, Mesh, Solution, State
 
-FIELDS = {"stress": (6,), "strain": (6,), "temperature": ()}
+FIELDS = {"stress": (6,), "strain": (6,), "temperature": (), "stress_imaginary": (6,), "creep_strain": ()}
 
 Decode = Callable[[int], Solution]
 
@@ -44,12 +44,14 @@ class LazyField(IndexedField):
     def of(
         cls, path: Path, decode: Decode, state_count: int, node_count: int, names: Iterable[str] = ("stress",)
     ) -> dict[str, Any]:
-        """The fields with these `names`, of "stress", "strain" and "temperature", for `Solution(mesh, **fields)`.
+        """The fields with these `names`, for `Solution(mesh, **fields)`.
+
+        The names are "stress", "strain", "temperature", "stress_imaginary" and "creep_strain".
 
         `decode(state)` reads one of `state_count` states, counted from 0, from the file at `path`. It returns a
-        `Solution` of that state alone, on `node_count` nodes. A field that it leaves out is NaN there. Its notes, and
-        its `plastic` if true, reach whoever uses that state. One thread calls it at a time. For Dask it must pickle,
-        so it holds no open file.
+        `Solution` of that state alone, on `node_count` nodes. A field that it leaves out is NaN there, but an imaginary
+        part is 0. Its notes, and its `plastic` if true, reach whoever uses that state. One thread calls it at a time.
+        For Dask it must pickle, so it holds no open file.
         """
         return lazy_fields(
             partial(_from_file, path.resolve(), file_stamp(path), decode), state_count, node_count, names

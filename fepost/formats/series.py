@@ -8,11 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from fepost.errors import InputError
+from fepost.formats.complex_states import with_complex_marked
 from fepost.formats.lazy_field import FIELDS, in_turn, is_lazy, state_by_state, telling_states
 from fepost.formats.stored_field import concatenate
-from fepost.solution import Array, Mesh, Note, Solution, State
+from fepost.solution import Array, Mesh, Note, Solution
 
 IDLE = "without_results"
+# Files of other kinds of state rightly lack these.
+_OF_SOME_STATES = ("stress_imaginary", "creep_strain")
 
 
 def rows_of(wanted: Array, node_id: Array) -> Array:
@@ -98,6 +101,7 @@ def join_states(solutions: Sequence[Solution], paths: Sequence[Path]) -> Solutio
             raise InputError(f"{path} holds no stress, unlike the files named with it. Leave it out of the list.")
         check_alike(solution, path, first, paths[0])
     parts = [on_same_nodes(part, path, first.mesh, paths[0]) for part, path in zip(solutions, paths, strict=True)]
+    parts = [with_complex_marked(part) for part in parts]
     notes = list(dict.fromkeys(note for part in parts for note in part.notes))
     refusal = next((part.strain_refusal for part in parts if part.strain_refusal), None)
 
@@ -108,12 +112,12 @@ def join_states(solutions: Sequence[Solution], paths: Sequence[Path]) -> Solutio
     names = []
     for name in FIELDS:
         lacking = [path for path, part in zip(paths, parts, strict=True) if getattr(part, name) is None]
-        if not lacking:
+        if not lacking or (name in _OF_SOME_STATES and len(lacking) < len(paths)):
             names.append(name)
         elif len(lacking) < len(paths):
             message = f"The {name} was left out, because {lacking[0].name} has none. Export it in every state."
             notes.append(Note(message, code="left_out"))
-    if any(map(is_lazy, parts)):
+    if any(map(is_lazy, parts)) or any(getattr(part, name) is None for part in parts for name in names):
         fields = in_turn(parts, names)
     else:
         fields = {name: concatenate([getattr(part, name) for part in parts]) for name in names}
@@ -125,10 +129,12 @@ def join_states(solutions: Sequence[Solution], paths: Sequence[Path]) -> Solutio
         stress=fields["stress"],
         strain=fields.get("strain"),
         temperature=fields.get("temperature"),
+        stress_imaginary=fields.get("stress_imaginary"),
+        creep_strain=fields.get("creep_strain"),
         states=[
             replace(state, label=f"{path.name} {state.label}".strip())
             for part, path in zip(parts, paths, strict=True)
-            for state in part.states or [State()] * part.state_count
+            for state in part.states
         ],
         plastic=True if any(plastic) else None if None in plastic else False,
         interpolated=np.any(flagged, axis=0) if flagged else None,

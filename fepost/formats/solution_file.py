@@ -11,6 +11,8 @@ from fepost.formats.lazy_field import fields_of, is_lazy, with_findings
 from fepost.solution import Mesh, Note, Solution, State
 
 FORMAT = 1
+COMPLEX_FORMAT = 2
+"""Of a file with imaginary parts, so that a release that would read only the real ones refuses it."""
 
 UNSTATED = "unstated"
 """The `unit` of a temperature whose source did not say; without that attribute it is °C."""
@@ -33,7 +35,7 @@ def write_solution(solution: Solution, path: Path) -> None:
     import h5py
 
     with whole_file(Path(path)) as draft, h5py.File(draft, "w") as file:
-        file.attrs["fepost_format"] = FORMAT
+        file.attrs["fepost_format"] = FORMAT if solution.stress_imaginary is None else COMPLEX_FORMAT
         _write_mesh(file.create_group("mesh"), solution.mesh)
         _write_fields(file, solution)
         solution = with_findings(solution)
@@ -87,6 +89,11 @@ def _write_states(group: Any, states: list[State]) -> None:
     group["is_perturbation"] = [state.is_perturbation for state in states]
     group["time"] = np.array([state.time for state in states], dtype=float)
     group["frequency"] = np.array([state.frequency for state in states], dtype=float)
+    if any(state.is_complex for state in states):
+        group["is_complex"] = [state.is_complex for state in states]
+    for name in ("nodal_diameter", "takes_time"):
+        if any(getattr(state, name) is not None for state in states):
+            group[name] = np.array([getattr(state, name) for state in states], dtype=float)
 
 
 def is_foreign(path: Path) -> bool:

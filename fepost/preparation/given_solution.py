@@ -8,13 +8,14 @@ from pathlib import Path
 from fepost import reading
 from fepost.common.units import system_name
 from fepost.errors import InputError
+from fepost.formats.complex_states import with_complex_marked
 from fepost.formats.lazy_field import in_memory
 from fepost.job import Job
 from fepost.reading.checksums import checksum
 from fepost.reading.opening import check_shapes, temperature_name
 from fepost.reading.origin import Origin, content_checksum
 from fepost.registry import Catalogue
-from fepost.solution import Note, Solution, State
+from fepost.solution import Note, Solution
 
 _CURE = "Read it with the same keys as the job's [source], or run without `solution`."
 
@@ -99,9 +100,8 @@ def take_solution(job: Job, solution: Solution, catalogue: Catalogue) -> Given:
     check_shapes(solution, Path("`solution`"))
     content = content_checksum(solution)
     solution = replace(
-        solution,
+        with_complex_marked(solution),
         mesh=deepcopy(solution.mesh),  # the result keeps it
-        states=solution.states or [State()] * solution.state_count,
         units=solution.units and system_name(solution.units),
         temperature_unit=solution.temperature_unit and temperature_name(solution.temperature_unit),
     )

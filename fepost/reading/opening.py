@@ -10,6 +10,7 @@ import numpy as np
 
 from fepost.common.units import SYSTEMS, TO_CELSIUS, system_name
 from fepost.errors import InputError, suggest
+from fepost.formats.complex_states import with_complex_marked
 from fepost.formats.lazy_field import in_memory, is_lazy, keep_first_with_stress, with_findings
 from fepost.formats.read_failures import reading_of
 from fepost.formats.series import attach_mesh, with_idle_set
@@ -20,7 +21,7 @@ from fepost.reading.origin import Origin, content_checksum
 from fepost.reading.paths import Paths, expand
 from fepost.reading.recognising import find_reader, open_reader
 from fepost.reading.unit_labels import units_notes
-from fepost.solution import Note, Solution, State
+from fepost.solution import Note, Solution
 
 
 def _guarded(read: Callable[[], Solution], path: Path, reader: Reader) -> Solution:
@@ -40,10 +41,19 @@ def check_shapes(solution: Solution, path: Path) -> None:
         ("stress", solution.stress, (states, nodes, 6)),
         ("strain", solution.strain, (states, nodes, 6)),
         ("temperature", solution.temperature, (states, nodes)),
+        ("stress_imaginary", solution.stress_imaginary, (states, nodes, 6)),
+        ("creep_strain", solution.creep_strain, (states, nodes)),
         ("points", mesh.points, (nodes, 3)),
     ):
         if values is not None and values.shape != shape:
             raise InputError(f"{path}: {name} has shape {values.shape}, but must be {shape}. Write the file again.")
+        if values is not None and values.dtype.kind == "c":
+            raise InputError(
+                f"{path}: {name} holds complex numbers. Give real ones, with a stress's imaginary part in "
+                "stress_imaginary."
+            )
+    if solution.stress_imaginary is None and any(state.is_complex for state in solution.states):
+        raise InputError(f"{path} marks states as complex, but has no stress_imaginary. Write both parts.")
     if len(solution.states) not in (0, states):
         raise InputError(f"{path} names {len(solution.states)} states but has stress for {states}. Export it again.")
     for name, indices in (*mesh.cells.items(), *mesh.sets.items()):
@@ -84,8 +94,8 @@ def read_as_stated(
     notes = [*solution.notes, *(geometry.notes if geometry else ())]
     if solution.strain_refusal:
         notes.append(Note(solution.strain_refusal, warning=False))
-    states = solution.states or [State()] * solution.state_count
-    return replace(solution, states=states, notes=list(dict.fromkeys(notes))), geometry.units if geometry else None
+    solution = with_complex_marked(solution)
+    return replace(solution, notes=list(dict.fromkeys(notes))), geometry.units if geometry else None
 
 
 def in_own_units(
@@ -105,6 +115,8 @@ def in_own_units(
         stress, length = SYSTEMS[units].stress, SYSTEMS[mesh_units or units].length
         if stress != 1:
             solution = replace(solution, stress=solution.stress * np.float64(stress))
+            if solution.stress_imaginary is not None:
+                solution = replace(solution, stress_imaginary=solution.stress_imaginary * np.float64(stress))
         if length != 1 and solution.mesh.points is not None:
             solution = replace(solution, mesh=replace(solution.mesh, points=solution.mesh.points * np.float64(length)))
         solution = replace(solution, units="mm-MPa")

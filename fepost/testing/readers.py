@@ -39,6 +39,10 @@ class Example:
     """A separate mesh file, where the results need one."""
     options: dict[str, Any] = field(default_factory=dict)
     rtol: float = 1e-5
+    stress_imaginary: ArrayLike | None = None
+    """Shaped like `stress`. States in which it is not 0 must be marked `is_complex`."""
+    creep_strain: ArrayLike | None = None
+    """(states, nodes): equivalent, and accumulated."""
 
 
 class ReaderContract:
@@ -80,6 +84,8 @@ class ReaderContract:
             ("stress", solution.stress, example.stress),
             ("strain", solution.strain, example.strain),
             ("temperature", solution.temperature, example.temperature),
+            ("stress_imaginary", solution.stress_imaginary, example.stress_imaginary),
+            ("creep_strain", solution.creep_strain, example.creep_strain),
             ("points", solution.mesh.points, example.points),
         ):
             if expected is not None:
@@ -89,6 +95,9 @@ class ReaderContract:
                 assert found.dtype.kind == "f", name
                 rounding = 1e-3 * example.rtol * np.nanmax(np.abs(values))
                 np.testing.assert_allclose(np.asarray(found), values, example.rtol, rounding, err_msg=name)
+        if solution.stress_imaginary is not None:
+            for state, imaginary in zip(solution.states, np.asarray(solution.stress_imaginary), strict=True):
+                assert state.is_complex or not np.nan_to_num(imaginary).any(), "a complex state is not marked"
         if example.cells is not None:
             assert solution.mesh.cells.keys() == example.cells.keys()
             for kind, cells in example.cells.items():

@@ -178,8 +178,8 @@ def test_modes_are_marked_with_the_frequencies_that_calculix_prints(tmp_path):
 def test_a_harmonic_sweep_is_not_taken_for_a_history(tmp_path):
     sweep = "*STEADY STATE DYNAMICS\n1e3,2e3,2\n*MODAL DAMPING\n1,3,0.02\n*CLOAD\n7,1,1.\n*EL FILE\nS"
     solution, _ = solve(tmp_path, "C3D20", ["*FREQUENCY,STORAGE=YES\n3\nMOVES", sweep], held=HELD)
-    assert [(state.is_mode, state.frequency) for state in solution.states] == [(True, 1e3), (True, 2e3)]
-    assert any(note.warning and "real part" in note.message for note in solution.notes)
+    assert [(state.is_complex, state.frequency) for state in solution.states] == [(True, 1e3), (True, 2e3)]
+    assert all(state.time is None and not state.is_mode for state in solution.states)
 
 
 @pytest.mark.parametrize("name", ["pyvista_mesh.frd", "thermomech.frd"])

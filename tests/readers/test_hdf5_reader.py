@@ -146,7 +146,7 @@ def test_a_wrong_item_is_named(tmp_path, items, message):
 
 @pytest.mark.parametrize(
     ("name", "value", "message"),
-    [("fepost_format", 2, "format 2.*Upgrade"), ("fepost_format", None, "lacks"), ("units", "SI", r"a\.h5.*'SI'")],
+    [("fepost_format", 3, "format 3.*Upgrade"), ("fepost_format", None, "lacks"), ("units", "SI", r"a\.h5.*'SI'")],
 )
 def test_a_wrong_attribute_is_named(tmp_path, name, value, message):
     with h5py.File(write_hdf5(tmp_path / "a.h5"), "a") as file:

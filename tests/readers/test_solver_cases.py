@@ -53,7 +53,7 @@ def test_one_part_of_a_distributed_solution_is_refused_under_any_name(cases, tmp
         fepost.read(shutil.copy(cases / "distributed_part.rst", tmp_path / "blade.rst"))
 
 
-@pytest.mark.parametrize("name", ["harmonic.frd", "cyclic_modal.frd", "cyclic_modal.rst"])
+@pytest.mark.parametrize("name", ["cyclic_modal.rst"])
 def test_one_part_of_a_vibration_raises_a_doubt(cases, name):
     assert doubts(fepost.read(cases / name)) == ["partial_amplitude"]
 

@@ -17,11 +17,20 @@ from fepost_plugins.readers.grid import CORNERS
 from fepost_plugins.readers.hdf5_items import array, text, top_level_names, written
 
 ITEMS = {
-    "/": {"mesh", "stress", "strain", "temperature", "interpolated", "states"},
+    "/": {"mesh", "stress", "strain", "temperature", "stress_imaginary", "creep_strain", "interpolated", "states"},
     "mesh": {"node_id", "points", "cells", "sets", "instances", "element_id", "element_type"},
 }
 
-FORMAT = 1  # the newest that this reader knows
+FORMATS = ("1", "2")  # the second has imaginary parts
+_OF_STATES: dict[str, type] = {
+    "time": float,
+    "frequency": float,
+    "is_mode": bool,
+    "is_perturbation": bool,
+    "is_complex": bool,
+    "nodal_diameter": int,
+    "takes_time": bool,
+}
 _TEMPERATURE_UNITS = ("C", "K", "F")
 
 
@@ -54,6 +63,8 @@ class Hdf5(Reader):
                 stress=_field(file, "stress", shape, path),
                 strain=_field(file, "strain", shape, path),
                 temperature=_field(file, "temperature", shape[:2], path),
+                stress_imaginary=_field(file, "stress_imaginary", shape, path),
+                creep_strain=_field(file, "creep_strain", shape[:2], path),
                 states=_states(file, shape[0], path),
                 units=_units(file, path),
                 temperature_unit=_temperature_unit(file, path),
@@ -66,11 +77,11 @@ class Hdf5(Reader):
 
 def _check_version(file: Any, path: Path) -> None:
     if "fepost_format" not in file.attrs:
-        raise InputError(f"{path} lacks the attribute 'fepost_format'. Add it: file.attrs['fepost_format'] = {FORMAT}.")
+        raise InputError(f"{path} lacks the attribute 'fepost_format'. Add it: file.attrs['fepost_format'] = 1.")
     version = text(file.attrs["fepost_format"]).removesuffix(".0")
-    if version != str(FORMAT):
+    if version not in FORMATS:
         raise InputError(
-            f"{path} is in format {version}, and this fepost reads format {FORMAT}. "
+            f"{path} is in format {version}, and this fepost reads formats 1 and 2. "
             "Upgrade fepost, or convert the solver's file again."
         )
 
@@ -80,7 +91,8 @@ def _checked(file: Any, name: str, shape: tuple[int, ...], path: Path, kinds: st
     if dataset.shape != shape:
         raise InputError(f"{path}: {name} has shape {dataset.shape}, but must be {shape} to match stress. Correct it.")
     if dataset.dtype.kind not in kinds:
-        raise InputError(f"{path}: {name} holds values of type {dataset.dtype}. Write it as real numbers.")
+        parts = ", with its imaginary part in stress_imaginary" * (name == "stress" and dataset.dtype.kind == "c")
+        raise InputError(f"{path}: {name} holds values of type {dataset.dtype}. Write it as real numbers{parts}.")
     return dataset
 
 
@@ -137,10 +149,11 @@ def _states(file: Any, count: int, path: Path) -> list[State]:
     columns: dict[str, list[Any]] = {}
     if "states/label" in file:
         columns["label"] = [text(label) for label in _checked(file, "states/label", (count,), path, "SO")[()]]
-    for name, dtype in (("time", float), ("frequency", float), ("is_mode", bool), ("is_perturbation", bool)):
-        values = _values(file, f"states/{name}", (count,), path, dtype)
+    for name, kind in _OF_STATES.items():
+        values = _values(file, f"states/{name}", (count,), path, float)
         if values is not None:
-            columns[name] = [None if np.isnan(value) else value for value in values.tolist()]
+            unknown = getattr(State(), name)
+            columns[name] = [kind(value) if np.isfinite(value) else unknown for value in values.tolist()]
     return [State(**dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)]
 
 

@@ -27,7 +27,7 @@ from fepost_plugins.readers.calculix_frd.frd_records import (
     read_records,
 )
 from fepost_plugins.readers.calculix_frd.increments import ASK_FOR_ME, IncrementDecoder
-from fepost_plugins.readers.calculix_frd.steps import listed, state_of, unknown_steps, without_stress
+from fepost_plugins.readers.calculix_frd.steps import check_both_parts, listed, state_of, unknown_steps, without_stress
 from fepost_plugins.readers.calculix_frd.yielding import ASK_FOR_PEEQ, judged_by_stress
 from fepost_plugins.readers.total_strain import with_total_strain
 
@@ -60,12 +60,13 @@ class CalculixFrd(Reader):
         if not results:
             message = f"{path.name} has no STRESS. Ask for it with *EL FILE and the line S, ME, and solve again."
             return replace(Solution.of_mesh(mesh), notes=[Note(message, code="missing_values")])
+        check_both_parts(records, path)
         deck = deck_facts(path)
         if deck.steps < max(header.step or 0 for header in results):
             deck = DeckFacts()  # of another analysis
         states = [state_of(header, blocks, deck) for header, blocks in results.items()]
         notes = [*_add_later_nodes(source, records, mesh), *_notes(records, mesh, results, deck)]
-        whole = {number for number, state in enumerate(states) if not (state.is_mode or state.is_perturbation)}
+        whole = {number for number, state in enumerate(states) if _is_whole(state)}
         decoder = IncrementDecoder(source, mesh, list(results.values()), deck.one_point, whole)
         solution = Solution(mesh, np.empty(0), states=states, plastic=_plastic(decoder, states), notes=notes)
 
@@ -73,7 +74,7 @@ class CalculixFrd(Reader):
         if not any("MESTRAIN" in blocks for blocks in results.values()):
             solution = _with_total_strain_tested(solution, decoder)
             held |= {"strain": "TOSTRAIN"} if decoder.loaded else {}
-        names = ["stress"]
+        names = ["stress"] + ["stress_imaginary"] * any(state.is_complex for state in states)
         for name, block in held.items():
             lacking = [number for number, blocks in enumerate(results.values(), 1) if block not in blocks]
             names += [name] * (len(lacking) < len(results))
@@ -84,6 +85,10 @@ class CalculixFrd(Reader):
         if unknown and "strain" not in names and (deck.yield_stresses or deck.creeps):
             solution = _with_yielding_judged(solution, decoder, list(results), deck)
         return replace(solution, **LazyField.of(path, decoder, len(results), mesh.node_count, names))
+
+
+def _is_whole(state: State) -> bool:
+    return not (state.is_mode or state.is_perturbation or state.is_complex)
 
 
 def _with_total_strain_tested(solution: Solution, decoder: IncrementDecoder) -> Solution:
@@ -156,7 +161,7 @@ def _mesh(records: Records, path: Path) -> Mesh:
 
 def _plastic(decoder: IncrementDecoder, states: list[State]) -> bool | None:
     """Plastic strain only grows, so the last increment that gives it speaks for those before it."""
-    static = [number for number, state in enumerate(states) if not state.is_mode]
+    static = [number for number, state in enumerate(states) if not (state.is_mode or state.is_complex)]
     giving = [number for number in static if "PE" in decoder.results[number]]
     if giving and decoder.has_yielded(giving[-1]):
         return True
@@ -167,12 +172,6 @@ def _notes(records: Records, mesh: Mesh, results: dict[Increment, Blocks], deck:
     method = "Nodal values are CalculiX's own, extrapolated from the integration points and averaged."
     notes = [Note(method, warning=False)]
     notes += without_stress(records, results, deck)
-    if complex_states := [number for number, blocks in enumerate(results.values(), 1) if "STRESSI" in blocks]:
-        message = (
-            f"States {listed(complex_states)} are complex (STRESSI), as harmonic responses and cyclic modes are. Only "
-            "their real part is read, which may be a small share of the amplitude. Use a real mode of the whole part."
-        )
-        notes.append(Note(message, code="partial_amplitude", doubt=True))
     if deck.local_output and deck.oriented:
         message = (
             f"{deck.files[0].name} asks for stress in local axes, which differ between elements. Remove GLOBAL=NO."

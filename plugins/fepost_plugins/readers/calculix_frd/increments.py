@@ -24,7 +24,7 @@ class IncrementDecoder:
     results: list[Blocks]
     one_point_deck: bool
     whole_states: set[int]
-    """Those that are neither modes nor perturbations."""
+    """Those that are neither vibrations nor perturbations."""
     loaded: tuple[Array, Array] | None = None
     """Where TOSTRAIN serves as strain: the stress and strain of a state that showed it free of thermal strain."""
     yielding: DeckFacts | None = None
@@ -53,13 +53,15 @@ class IncrementDecoder:
         self._strays = 0
         stress, heat = self.values(state, "STRESS"), self.values(state, "NDTEMP")
         assert stress is not None
-        notes = [*_doubt_of_bending(self.mesh, stress[0]), *self._doubt_of_one_point(state, stress[0])]
+        imaginary = self.values(state, "STRESSI")
+        larger = max((part[0] for part in (stress, imaginary) if part is not None), key=_size)
+        notes = [*_doubt_of_bending(self.mesh, larger), *self._doubt_of_one_point(state, larger)]
         if self._strays:
             message = "Results at nodes that are not in the file's mesh were left out. Solve without *MODEL CHANGE."
             notes.append(Note(message, self._strays, code="partial_model", doubt=True))
         strain = self.values(state, "TOSTRAIN" if self.loaded else "MESTRAIN")
         solution = Solution(self.mesh, stress, strain, None if heat is None else heat[..., 0], notes=notes)
-        solution.plastic = self.has_yielded(state)
+        solution.stress_imaginary, solution.plastic = imaginary, self.has_yielded(state)
         if self.yielding and state in self.whole_states:
             solution = judged_by_stress(solution, stress[0], self.yielding)
         if self.loaded and strain is not None:
@@ -90,6 +92,10 @@ class IncrementDecoder:
             "missed. Solve with quadratic elements, such as C3D20R or C3D10."
         )
         return [Note(message, int(coarse.sum()), code="not_extrapolated", doubt=True)] if coarse.any() else []
+
+
+def _size(stress: Array) -> float:
+    return float(np.fmax.reduce(np.abs(stress), axis=None, initial=0))
 
 
 def _doubt_of_bending(mesh: Mesh, stress: Array) -> list[Note]:

@@ -1,5 +1,8 @@
 """What kind of state each increment of a .frd file is, and which steps are missing or in question."""
 
+from pathlib import Path
+
+from fepost.errors import InputError
 from fepost.solution import Note, State
 from fepost_plugins.readers.calculix_frd.deck_facts import DeckFacts
 from fepost_plugins.readers.calculix_frd.frd_records import Blocks, Increment, Records
@@ -11,13 +14,26 @@ def listed(numbers: list[int]) -> str:
     return ", ".join(map(str, numbers if len(numbers) < 7 else [*numbers[:2], "...", numbers[-1]]))
 
 
+def check_both_parts(records: Records, path: Path) -> None:
+    for header, blocks in records.results.items():
+        real, imaginary = "STRESS" in blocks, "STRESSI" in blocks
+        travels = header.analysis == FREQUENCY and header.nodal_diameter
+        is_complex = imaginary or travels or blocks.keys() & {"DISPI", "PDISP", "PSTRESS"}
+        if is_complex and real != imaginary:
+            raise InputError(
+                f"{path}: the result at {header.value:g} Hz is complex, but has no {'STRESSI' if real else 'STRESS'}, "
+                "so its amplitude is unknown. Name the file as CalculiX wrote it, with S under *EL FILE."
+            )
+
+
 def state_of(header: Increment, blocks: Blocks, deck: DeckFacts) -> State:
     step = f"step {header.step}" if header.step else f"result {header.number}"
-    if header.analysis == FREQUENCY:
-        step += "" if header.nodal_diameter is None else f", nodal diameter {header.nodal_diameter}"
-        return State(f"{step}, mode {header.mode or ''}".strip(), is_mode=True, frequency=header.value)
-    if "STRESSI" in blocks:
-        return State(f"{step}, real part of a harmonic response", is_mode=True, frequency=header.value)
+    diameter, is_complex = header.nodal_diameter, "STRESSI" in blocks
+    if header.analysis == FREQUENCY or is_complex:
+        is_mode = header.analysis == FREQUENCY
+        step += "" if diameter is None else f", nodal diameter {diameter}"
+        label = f"{step}, mode {header.mode or ''}".strip() if is_mode else f"{step}, harmonic response"
+        return State(label, None, is_mode, header.value, is_complex=is_complex, nodal_diameter=diameter)
     # A buckling step is written with the number of the step before it.
     if header.analysis == BUCKLING and header.value:
         return State(f"buckling factor {header.value:g}", is_mode=True)

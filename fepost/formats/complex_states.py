@@ -1,0 +1,27 @@
+"""Which states of a solution are complex, where its source does not say."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fepost.formats.lazy_field import is_lazy
+from fepost.solution import Array, Solution, State
+
+_NODES_AT_ONCE = 1 << 16
+
+
+def _is_nonzero(field: Array, state: int) -> bool:
+    starts = range(0, field.shape[1], _NODES_AT_ONCE)
+    return any((np.abs(field[state, start : start + _NODES_AT_ONCE]) > 0).any() for start in starts)
+
+
+def with_complex_marked(solution: Solution) -> Solution:
+    """The solution with an entry for every state, in which any with an imaginary part `is_complex`."""
+    states, imaginary = solution.states or [State()] * solution.state_count, solution.stress_imaginary
+    # A reader that marks some is trusted with the rest, where looking would mean decoding them all.
+    if imaginary is not None and not (is_lazy(solution) and any(state.is_complex for state in states)):
+        states = [
+            replace(state, is_complex=state.is_complex or _is_nonzero(imaginary, number))
+            for number, state in enumerate(states)
+        ]
+    return replace(solution, states=states)
