@@ -7,6 +7,7 @@ import numpy as np
 
 from fepost.material.glossary import CURVES
 from fepost.material.interpolation import interpolated, shares
+from fepost.material.rupture import ARRHENIUS, KELVIN
 from fepost.material.tables import Material
 from fepost.solution import Array
 
@@ -55,6 +56,22 @@ class Constants:
         if self._temperature is None:
             raise ValueError(f"The constants of {self._material.name} depend on a temperature, and none is known")
         return self._temperature
+
+    def rupture_log_hours(self, stress: Array | float) -> Array:
+        """lg of the hours to creep rupture under this stress: +inf where it does no damage, and −inf from σu on."""
+        self._material.require(["rupture_curve"], "Creep")
+        assert self._material.rupture_curve is not None
+        life = self._material.rupture_curve.log_hours(stress, self._known_temperature)
+        if "rupture_life_factor" in self._material.stated:
+            life = life + np.log10(self.rupture_life_factor)
+        return np.where(stress >= self.ultimate_strength, -np.inf, life) if self.has("ultimate_strength") else life
+
+    def norton_log_rate(self, stress: Array | float) -> Array:
+        """lg of the steady creep rate, in 1/h, under this von Mises stress."""
+        kelvin = np.maximum(self._known_temperature + KELVIN, 1.0)
+        with np.errstate(divide="ignore"):
+            of_stress = self.norton_exponent * np.log10(np.maximum(stress, 0))
+        return np.asarray(self.norton_log_coefficient - self.norton_activation_energy * ARRHENIUS / kelvin + of_stress)
 
     def life_between_rows(self, name: str, life: Callable[["Constants"], Array]) -> Array:
         """For curves whose own constants can't be blended: `life` at the rows of `name`, blended as logarithms."""

@@ -34,6 +34,7 @@ STANDARD = {
 
 # The value and its reason, for a material that gives the constant at no temperature.
 ASSUMED = {
+    "rupture_life_factor": (1.0, "assumed: the rupture curve as it stands"),
     "huddleston_b": (0.24, "assumed: the usual value, not measured on this alloy"),
     "creep_fatigue_corner_f": (0.5, "assumed: creep and fatigue damage add linearly"),
     "creep_fatigue_corner_c": (0.5, "assumed: creep and fatigue damage add linearly"),

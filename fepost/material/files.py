@@ -14,10 +14,12 @@ from fepost import registry
 from fepost.errors import InputError, suggest
 from fepost.formats.text.toml import read_toml
 from fepost.material.entries import Column, Entry
-from fepost.material.glossary import CORNER, CURVES, GLOSSARY, Quantity
+from fepost.material.glossary import CORNER, CURVES, GLOSSARY, NORTON, Quantity
+from fepost.material.rupture_table import KEY as RUPTURE
+from fepost.material.rupture_table import read_curve
 from fepost.material.tables import Material
 
-FORMAT = 1
+FORMAT = 2  # adds the rupture curve, and the constants of creep, cracks, size and out-of-phase loading
 LIBRARY = Path(__file__).with_name("data")
 
 _PAIR = "creep_fatigue_corner"
@@ -84,7 +86,7 @@ def quantity_of(name: str, own: Mapping[str, Quantity], where: str) -> Quantity:
         return GLOSSARY.get(name) or own[name]
     declared = {key: value for model in registry.load_all("life").values() for key, value in model.quantities.items()}
     if name not in declared:
-        known = [*GLOSSARY, *CURVES, _PAIR, *declared, *own, "name", "file", "temperature"]
+        known = [*GLOSSARY, *CURVES, _PAIR, RUPTURE, *declared, *own, "name", "file", "temperature"]
         raise InputError(f"{where}: unknown key '{name}'. {suggest(name, known)}")
     return declared[name]
 
@@ -135,10 +137,11 @@ def read_material(path: Path, own: Mapping[str, Quantity] | None = None) -> Mate
     version = top.pop("fepost_material", FORMAT)
     if isinstance(version, bool) or not isinstance(version, int | float):
         raise InputError(f"{path}: fepost_material must be a number without quotes. Write fepost_material = {FORMAT}.")
-    if version != FORMAT:
-        raise InputError(f"{path} has material format {version!r}; this fepost reads format {FORMAT}. Upgrade fepost.")
+    if version not in range(1, FORMAT + 1):
+        raise InputError(f"{path} has material format {version!r}; this fepost reads up to {FORMAT}. Upgrade fepost.")
     name, description = str(top.pop("name", path.stem)), str(top.pop("description", ""))
     sources, rows = _lower_keys(top.pop("sources", {}), f"{path}: [sources]"), top.pop("rows", [])
+    rupture = top.pop(RUPTURE, None)
     if not isinstance(rows, list):
         raise InputError(f"{path}: write [[rows]], with double brackets, above each temperature's constants.")
     for key, text in sources.items():
@@ -150,6 +153,8 @@ def read_material(path: Path, own: Mapping[str, Quantity] | None = None) -> Mate
     for number, given in enumerate([top, *rows]):
         where = f"{path}, row {number}" if number else str(path)
         table = _with_corner_split(_lower_keys(given, where), where)
+        if RUPTURE in table:
+            raise InputError(f"{where}: one {RUPTURE} spans all temperatures. Head it [{RUPTURE}], outside the rows.")
         if number and "temperature" not in table:
             raise InputError(f"{where} has no temperature. Add it, in °C.")
         temperature = table.pop("temperature", None)
@@ -164,10 +169,16 @@ def read_material(path: Path, own: Mapping[str, Quantity] | None = None) -> Mate
                 raise InputError(f"{where}: {key} is already given for this temperature. Keep one of the two.")
             entry = _entry(key, value, default, own or {}, where)
             column[at] = replace(entry, source=str(sources.get(entry.source.lower(), entry.source)))
-    if not stated:
+    if not stated and rupture is None:
         raise InputError(f"{path} gives no constants. Write each as name = value, such as youngs_modulus = 200000.")
     stated = {key: dict(sorted(column.items(), key=lambda item: item[0] or 0)) for key, column in stated.items()}
-    return _checked(Material(name, stated, description=description, path=path, row_cautions=cautions), str(path))
+    material = Material(name, stated, description=description, path=path, row_cautions=cautions)
+    if rupture is not None:
+        curve = read_curve(rupture, general, stated.get("ultimate_strength", {}), str(path))
+        material = replace(
+            material, rupture_curve=replace(curve, source=sources.get(curve.source.lower(), curve.source))
+        )
+    return _checked(material, str(path))
 
 
 def _builtin(name: str, where: str) -> Material:
@@ -197,7 +208,7 @@ def load_material(
         is_file = isinstance(material, os.PathLike) or material.lower().endswith(".toml")
         material = {"file" if is_file else "name": os.fspath(material)}
     table = _with_corner_split(_lower_keys(material, where), where)
-    name, file, temperature = (table.pop(key, None) for key in ("name", "file", "temperature"))
+    name, file, temperature, rupture = (table.pop(key, None) for key in ("name", "file", "temperature", RUPTURE))
     if name is not None and file is not None:
         raise InputError(f"{where} gives both name and file. Keep name for a built-in, or file for your own.")
     if file is not None:
@@ -209,4 +220,13 @@ def load_material(
     given = {key: {None: _entry(key, value, Entry(None, "given"), own or {}, where)} for key, value in table.items()}
     if temperature is not None:
         base = replace(base, temperature=_number("temperature", temperature, _TEMPERATURE, where))
-    return _checked(base.with_columns(given), where)  # type: ignore[arg-type]
+    if given.keys() & NORTON[1:] and (kept := [name for name in NORTON if name in base.stated.keys() - given.keys()]):
+        raise InputError(
+            f"{where}: Norton's three constants hold only together, and {base.name}'s own {' and '.join(kept)} would "
+            "be mixed with yours. Give all three; for constants of one temperature, norton_activation_energy = 0."
+        )
+    base = base.with_columns(given)  # type: ignore[arg-type]
+    if rupture is not None:
+        curve = read_curve(rupture, Entry(None, "given"), base.stated.get("ultimate_strength", {}), where)
+        base = replace(base, rupture_curve=curve)
+    return _checked(base, where)

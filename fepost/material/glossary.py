@@ -41,6 +41,7 @@ NORTON = ("norton_log_coefficient", "norton_exponent", "norton_activation_energy
 ACTIVATION_ENERGY = Quantity("Q", "kJ/mol", _ZERO, 3000)
 
 CREEP = {
+    "rupture_life_factor": Quantity("kr", "", 0, 1e6),
     # The steady rate in 1/h is A0·exp(−Q/RT)·σ^n, with σ in MPa.
     "norton_log_coefficient": Quantity("lg A0", "", -250, 100),
     "norton_exponent": Quantity("n", "", 0.999999, 60),

@@ -15,6 +15,7 @@ from fepost.material.doubts import doubts
 from fepost.material.entries import Column, Entry
 from fepost.material.glossary import BEYOND_FATIGUE, CURVES, GLOSSARY
 from fepost.material.interpolation import interpolated
+from fepost.material.rupture import RuptureCurve
 
 FINISH_REVERSALS = 2e6  # the life at which the surface factor scales the fatigue strength
 # Terms that a row's energy curve may do without. Another row's must not be borrowed.
@@ -30,7 +31,8 @@ def _by_row(found: list[tuple[float | None, str]]) -> dict[float | None, str]:
 class Material:
     """What is `stated` of the material with this `name`, and what follows by the standard and its own `rules`.
 
-    A `temperature` replaces the solution's field. `description`, `path` and `row_cautions` are for the record.
+    A `temperature` replaces the solution's field, and a `rupture_curve` gives the creep life.
+    `description`, `path` and `row_cautions` are for the record.
     """
 
     name: str
@@ -42,6 +44,7 @@ class Material:
     row_cautions: Mapping[float | None, str] = field(default_factory=dict)
     rules: Mapping[str, Derivation] = field(default_factory=dict)
     """Derivations that the models in use add to the standard ones."""
+    rupture_curve: RuptureCurve | None = None
     _columns: dict[str, Column] = field(default_factory=dict, init=False, repr=False, compare=False)
     looked_up: dict[Any, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
     """Values that `Constants` has worked out, by name and temperature"""
@@ -87,7 +90,7 @@ class Material:
         return self.with_columns(columns)
 
     def has(self, *names: str) -> bool:
-        return all(self.column(name) for name in names)
+        return all(self.rupture_curve if name == "rupture_curve" else self.column(name) for name in names)
 
     def column(self, name: str) -> Column:
         """The stated and the derived entries of a constant; empty where there are none."""

@@ -53,7 +53,7 @@ def test_a_file_is_read_with_its_sources(tmp_path, text, encoding):
 @pytest.mark.parametrize(
     ("old", "new", "said"),
     [
-        ("fepost_material = 1", "fepost_material = 2", "format 2"),
+        ("fepost_material = 1", "fepost_material = 3", "format 3"),
         ("poisson_ratio", "poisson_ration", "Did you mean 'poisson_ratio'"),
         ("160000", "160", "row 1: youngs_modulus = 160 must be above 1000.*MPa"),
         ("160000", '"160 GPa"', "must be a number"),
