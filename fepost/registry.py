@@ -22,6 +22,7 @@ KINDS = {
     "plasticity": ("plasticity", "plasticity", "Plasticity"),
     "life": ("life model", "life", "LifeModel"),
     "coupling": ("coupling", "coupling", "Coupling"),
+    "spectral": ("spectral method", "spectral", "SpectralMethod"),
     "accumulation": ("accumulation rule", "accumulation", "Accumulation"),
     "writers": ("writer", "writer", "Writer"),
 }

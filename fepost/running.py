@@ -11,6 +11,7 @@ from fepost.common.progress import SILENT, Progress
 from fepost.common.resources import Resources
 from fepost.common.sections import Section
 from fepost.common.version import __version__
+from fepost.evaluation.random_life import RandomLife
 from fepost.evaluation.sizing import chunk_size
 from fepost.execution.assembly import evaluate_study
 from fepost.execution.checkpoint import Checkpoint
@@ -37,6 +38,7 @@ def _fingerprint(study: Study) -> str:
     plan = study.plan
     plugins = [*plan.every_model, plan.plasticity, plan.accumulation]
     plugins += [block.vibration.coupling for block in plan.all_blocks if block.vibration]
+    plugins += [model.method for model in plan.every_model if isinstance(model, RandomLife)]
     inputs = [*study.inputs.values(), study.in_memory]
     digest = hashlib.sha256(repr((__version__, study.job.model_dump(), inputs)).encode())
     for plugin in plugins:

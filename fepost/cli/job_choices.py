@@ -158,6 +158,13 @@ class Choices:
         for state in (state for loop, _ in self.blocks for state in loop or ()):
             if isinstance(state, int) and state > count:
                 raise InputError(f"--states: {file.name} has no state {state}. Use 1 to {count}, or 0 for unloaded.")
+        for name in (name for loop, _ in self.blocks for name in loop or ()):
+            named = range(1, count + 1) if name == "all" else [int(name)] * bool(name)
+            if cycling := [state for state in named if solution.states[state - 1].is_complex]:
+                raise InputError(
+                    f"--states: state {cycling[0]} of {file.name} is a whole cycle of vibration, not a static state. "
+                    "List only static states, or leave --states out; the job then shows how to add the vibration."
+                )
         if self.plasticity == "solver" and solution.strain is None:
             reason = solution.strain_refusal or "Choose neuber for a linear solution."
             raise InputError(f"--plasticity solver needs strain, and none was read from {file.name}. {reason}")

@@ -14,7 +14,7 @@ from fepost.cli.source_arguments import Source, describe_state, printable
 from fepost.job.blanks import BLANK
 from fepost.material.files import builtin_names
 from fepost.premises.solved_temperature import default_in
-from fepost.solution import Solution
+from fepost.solution import Solution, State
 
 _MOST_LISTED = 30
 
@@ -147,8 +147,26 @@ def _duty_tables(solution: Solution | None, choices: Choices) -> Iterator[str]:
         if solution.state_count > _MOST_LISTED:
             yield f"#   and so on, up to {solution.state_count}"
     from_rest = 'one whole flight from rest: [0, 1] for state 1, [0, "all"] for every state'
+    described = solution.states if solution else []
+    cycling = [state for state in described if state.is_complex]
+    only_vibrates = bool(cycling) and all(state.is_complex or state.is_mode for state in described)
     for states, count in choices.blocks:
         name = "-".join(map(str, states)) if states and choices.blocks[1:] else "main cycle"
         yield from ("", "[[duty.blocks]]", _setting("name", name))
-        yield _setting("states", states or [0, BLANK], "a closed loop" if states else from_rest)
+        if states is None and only_vibrates:
+            yield from _remark("With a steady stress: read its file in [source], and this one as the vibration's path.")
+            yield _setting("states", [0], "the part vibrates about no stress at all")
+        else:
+            yield _setting("states", states or [0, BLANK], "a closed loop" if states else from_rest)
         yield _setting("count", count, "how often the loop occurs in one pass, as a number without quotes")
+    if cycling:
+        yield from _vibration_table(cycling, commented=not only_vibrates)
+
+
+def _vibration_table(cycling: list[State], commented: bool) -> Iterator[str]:
+    asked = {"state": "the frequency or mode at which the part dwells", "duration": "seconds in one run of the block"}
+    if any(state.is_mode for state in cycling):
+        asked["scale"] = "a mode's size; or gauge = { node = 1, stress = 50 }"
+    yield from ("", "# " * commented + "[duty.blocks.vibration]")
+    for key, remark in asked.items():
+        yield _setting(f"# {key}", 1, remark) if commented else _setting(key, None, remark)

@@ -22,6 +22,7 @@ scatter_incomplete section_yields service_not_sampled shear_order state_numbers 
 temperature_mismatch temperature_unit thermal_cycle thin_wall too_few_samples units_overridden unloading_not_solved
 worse_under_scatter
 """
+_OF_SPECTRA = ("spectrum_beyond_response", "spectrum_ignores_curve", "spectrum_yields")
 _OF_GIVEN_SOLUTIONS = ("solution_in_memory", "stale_solution")
 _OF_COMPARISONS = """
 duty_differs material_differs meshes_unlike method_differs model_not_shared no_positions poor_overlap ranking_disputed
@@ -30,6 +31,7 @@ ratio_in_doubt release_differs spot_not_compared
 CODES = frozenset(
     [
         *_CODES.split(),
+        *_OF_SPECTRA,
         *_OF_GIVEN_SOLUTIONS,
         *_OF_COMPARISONS.split(),
         *(str(flag.name).lower() for flag in CURES),

@@ -46,7 +46,7 @@ CURES = {
     Status.UNDEFINED: "Follow one with `fepost explain`, or choose another model.",
     Status.FAILS_AT_ONCE: "Such nodes fail at once: check the loads, and that the stress is in MPa.",
     Status.TEMPERATURE_OUTSIDE: "Give the material constants for that temperature.",
-    Status.ABOVE_YIELD: 'Consider plasticity = "neuber".',
+    Status.ABOVE_YIELD: 'Consider plasticity = "neuber"; but no rule corrects the amplitude of a random vibration.',
     Status.NON_PROPORTIONAL: 'Solve the cycle elastic-plastically, and use plasticity = "solver".',
     Status.OUTSIDE_MODEL: "Compare with another model, or extend the curve.",
     Status.ESTIMATED_CONSTANTS: "Such estimates can be wrong by a factor of 10 in life: fit constants to tests.",

@@ -14,7 +14,7 @@ from fepost.counting.history import History
 from fepost.counting.line import Line
 from fepost.evaluation.loads import BlockLoad
 from fepost.evaluation.plan import Plan
-from fepost.evaluation.vibration import VibratingBlock, add_vibration
+from fepost.evaluation.vibrating import VibratingBlock
 from fepost.interfaces.plasticity import with_elastic_strain
 from fepost.material import Material
 from fepost.mechanics.tensor_arrays import floats
@@ -33,10 +33,10 @@ def known_constant(history: History, material: Material, name: str) -> Any:
 
 
 class Loading:
-    def __init__(self, plan: Plan, loads: list[BlockLoad], material: Material) -> None:
+    def __init__(self, plan: Plan, loads: list[BlockLoad], material: Material, above: "Loading | None" = None) -> None:
         self.plan, self.loads, self.material = plan, loads, material
         self.vibrating: dict[int, VibratingBlock] = {
-            b: add_vibration(load.history, load.vibration, block.vibration, material)
+            b: VibratingBlock(load.history, load.vibration, block.vibration, material, above and above.vibrating[b])
             for b, (block, load) in enumerate(zip(plan.all_blocks, loads, strict=True))
             if block.vibration and load.vibration is not None
         }
@@ -56,7 +56,7 @@ class Loading:
                 replace(point, history=replace(point.history, temperature=load.history.temperature))
                 for point, load in zip(points, self.loads, strict=True)
             ]
-            return Loading(self.plan, heated, self.material)
+            return Loading(self.plan, heated, self.material, above=self)
 
         stations = zip(*(load.lines[depth].points for load in self.loads), strict=True)
         return Line([at(points) for points in stations], self.loads[0].lines[depth].weights)
@@ -70,6 +70,20 @@ class Loading:
                 loops[number] = replace(loop, lines={d: line.map(itemgetter(number)) for d, line in lines.items()})
             self._views[make, arguments] = loops
         return self._views[make, arguments]
+
+    def vibration_loop(self, block: int, axis: History) -> History:
+        """One whole cycle of a block's vibration, from its two instants as a model takes them."""
+        if not self.vibrating[block].is_complex:
+            return axis
+        if "ellipse" not in axis.shared:
+            loop = self.vibrating[block].whole_ellipse(axis)
+            loop.wanted = axis.wanted
+            for depth, line in axis.lines.items():
+                points = zip(self._below[depth].points, line.points, strict=True)
+                below = Line([loading.vibration_loop(block, own) for loading, own in points], line.weights)
+                loop.lines = {**loop.lines, depth: below}
+            axis.shared["ellipse"] = loop
+        return axis.shared["ellipse"]
 
     def loops_of(self, order: Order) -> list[History]:
         return [loop for b in order for loop in self.solved[b]]

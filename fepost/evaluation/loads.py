@@ -43,17 +43,20 @@ class Loads:
     nodes: Array
     """Indices into the fields' second axis"""
     vibration: Mapping[int, Array] = field(default_factory=dict)
-    """By position in `Plan.all_blocks`: the (nodes, 6) stress amplitude"""
+    """By position in `Plan.all_blocks`: the (nodes, 2, 6) stress amplitude, real and imaginary"""
     lines: Mapping[float, "Line[Loads]"] = field(default_factory=dict)
     """By depth: the loads along each node's line into the material"""
     section: "Loads | None" = None
     """The mean stress over the section of the part that each node lies in, or zero where that was not sought"""
+    bandwidth: Mapping[int, Array] = field(default_factory=dict)
+    """By block, of a random vibration: (nodes, 3), the `rate`, `alpha1` and `alpha2` of its `Spectrum`"""
 
     def part(self, rows: Array) -> "Loads":
         return replace(
             self,
             nodes=self.nodes[rows],
             vibration={block: values[rows] for block, values in self.vibration.items()},
+            bandwidth={block: values[rows] for block, values in self.bandwidth.items()},
             lines={
                 depth: Line([point.part(rows) for point in line.points], line.weights[rows])
                 for depth, line in self.lines.items()
@@ -99,6 +102,7 @@ class BlockLoad:
     lines: Mapping[float, "Line[BlockLoad]"] = field(default_factory=dict)
     section: Array | None = None
     """The greatest von Mises norm of the mean stress over each node's section, while that is in tension"""
+    bandwidth: Array | None = None
 
 
 def _loop_temperature(temperature: Array, loop: Loop) -> Array:
@@ -131,9 +135,8 @@ def build_histories(plan: Plan, loads: Loads) -> list[BlockLoad]:
             None if chunk.temperature is None else _loop_temperature(chunk.temperature, block.loop),
         )
         lines = {depth: line.map(itemgetter(b)) for depth, line in below.items()}
-        built.append(
-            BlockLoad(history, chunk.vibration.get(b), lines, None if across is None else _pull(across, block.loop))
-        )
+        pull = None if across is None else _pull(across, block.loop)
+        built.append(BlockLoad(history, chunk.vibration.get(b), lines, pull, chunk.bandwidth.get(b)))
     return built
 
 
@@ -156,11 +159,10 @@ def without_invalid(blocks: list[BlockLoad]) -> tuple[list[BlockLoad], Array]:
         return None if values is None else floats(np.where(valid.reshape(-1, *[1] * (values.ndim - 1)), values, 0.0))
 
     return [
-        BlockLoad(
-            replace(h, stress=cleared(h.stress), strain=cleared(h.strain), temperature=cleared(h.temperature)),
-            cleared(block.vibration),
-            block.lines,
-            block.section,
+        replace(
+            block,
+            history=replace(h, stress=cleared(h.stress), strain=cleared(h.strain), temperature=cleared(h.temperature)),
+            vibration=cleared(block.vibration),
         )
         for block in blocks
         for h in [block.history]

@@ -1,5 +1,7 @@
 """The output fields of a chunk of nodes."""
 
+from typing import cast
+
 import numpy as np
 
 from fepost.common.field_names import Fields, field_name
@@ -10,13 +12,14 @@ from fepost.evaluation.damage import NO_MODE
 from fepost.evaluation.loading import known_constant
 from fepost.evaluation.loads import Loads, build_histories
 from fepost.evaluation.plan import Plan
+from fepost.evaluation.random_life import REACH, RandomLife
 from fepost.evaluation.safety import safety_factor
 from fepost.evaluation.vibration import BlockDamage, CombinedDamage
 from fepost.interfaces.life import LifeModel
 from fepost.material import Material
 from fepost.mechanics.envelope import envelope
 from fepost.mechanics.inner_cycles import step_norm
-from fepost.mechanics.tensor_arrays import peak_mises
+from fepost.mechanics.tensor_arrays import peak_mises, von_mises
 from fepost.solution import Array
 
 # What the checks of premises use, and no result keeps.
@@ -59,6 +62,9 @@ def node_status(assessment: Assessment, peak_stress: Array) -> Array:
             status |= nodes * loop.status()
         if isinstance(damage, CombinedDamage):
             status[nodes & damage.guarded] |= int(Status.COUPLING_GUARD)
+            if isinstance(damage.high.model, RandomLife) and chunk.material.has("yield_strength"):
+                strength = known_constant(damage.block.high, chunk.material, "yield_strength")
+                status[nodes & (peak_mises(damage.block.high.stress) > strength)] |= int(Status.ABOVE_YIELD)
     if not model.linear_elastic:
         status |= chunk.loading.flags
         if not (plan.plasticity.corrects or plan.solved_plastically) and chunk.material.has("yield_strength"):
@@ -81,6 +87,14 @@ def _vibration_shares(assessment: Assessment, total: Array) -> Fields:
             coupled += share.count * damage.coupled
     parts = {"low_cycle_share": total - high - coupled, "high_cycle_share": high, "coupled_share": coupled}
     return {name: np.where(total > 0, part / np.maximum(total, 1e-300), 0.0) for name, part in parts.items()}
+
+
+def _narrow_band_life(assessment: Assessment) -> Array:
+    """With the further damage added by Miner's rule."""
+    shares = [share for share in assessment.new.mean_pass if isinstance(share.damage, CombinedDamage)]
+    more = sum(share.count * cast(CombinedDamage, share.damage).more_if_narrow for share in shares)
+    with np.errstate(divide="ignore", over="ignore"):
+        return 1 / (1 / assessment.life + more)
 
 
 def _planes(assessment: Assessment, governing: Array) -> tuple[Array, Array]:
@@ -108,6 +122,8 @@ def model_fields(assessment: Assessment, peak_stress: Array) -> Fields:
         fields["remaining_life"] = remaining
     if any(block.vibration for block in plan.blocks):
         fields |= _vibration_shares(assessment, total)
+    if any(block.vibration and block.vibration.spectrum for block in plan.blocks):
+        fields["narrow_band_life"] = _narrow_band_life(assessment)
     if model.depth:
         shares = assessment.new.mean_pass
         own_loops = [(loop, share.count > 0) for share in shares for loop in share.damage.loops if loop.model is model]
@@ -128,7 +144,8 @@ def model_fields(assessment: Assessment, peak_stress: Array) -> Fields:
 def shared_fields(chunk: Chunk) -> Fields:
     """What does not depend on the model."""
     loops = [loop for own in chunk.loading.solved for loop in own]
-    fields = {"peak_stress": np.max([peak_mises(loop.stress) for loop in loops], axis=0)}
+    ellipses = [block.peak_stress for block in chunk.loading.vibrating.values() if block.is_complex]
+    fields = {"peak_stress": np.max([*(peak_mises(loop.stress) for loop in loops), *ellipses], axis=0)}
     if len(chunk.plan.all_blocks) > 1:
         fields[SWING] = 2 * envelope(chunk.loading.solved_in_a_row(tuple(range(len(chunk.loads)))).stress)[0]
     if any(loop.instants > 3 for loop in loops):
@@ -142,6 +159,8 @@ def shared_fields(chunk: Chunk) -> Fields:
         strongest, nodes = amplitudes.argmax(axis=0), np.arange(len(chunk.valid))
         fields["vibration_amplitude"] = amplitudes[strongest, nodes]
         fields["vibration_mean"] = np.array([block.high_mean for block in vibrating])[strongest, nodes]
+    if random := [load.vibration for load in chunk.loads if load.vibration is not None and load.bandwidth is not None]:
+        fields["rms_stress"] = von_mises(np.array(random)[:, :, 0]).max(axis=0) / REACH
     return {name: np.where(chunk.valid, values, np.nan) for name, values in fields.items()}
 
 

@@ -52,6 +52,10 @@ class Vibration:
     runout: Runout
     instant: int | None
     """Where in the loop it happens; None for each node's own top."""
+    is_complex: bool = False
+    """Whether its components are out of phase anywhere"""
+    spectrum: str | None = None
+    """The file of a random vibration's load"""
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,11 @@ from fepost.evaluation.damage import Conditions, LoopDamage
 from fepost.evaluation.loading import Loading, Order
 from fepost.evaluation.plan import Runout
 from fepost.evaluation.plane_choice import Reach
+from fepost.evaluation.random_life import REACH, RandomLife, Spectrum
 from fepost.evaluation.screening import WORTH_SCREENING, mark_harmless
 from fepost.evaluation.vibration import BlockDamage, CombinedDamage
 from fepost.interfaces.life import LifeModel
-from fepost.mechanics.tensor_arrays import differing
+from fepost.mechanics.tensor_arrays import differing, von_mises
 from fepost.solution import Array
 
 _SAME_STRESS = 1e-4  # of a node's greatest; a past that moves its stress by less is not worth counting again
@@ -61,6 +62,7 @@ class Runs:
         self._excesses: dict[tuple[Order, Order], Excess] = {}
         self._orders = [self._usual_order(b) for b in range(len(plan.all_blocks))]
         loops = [loading.settled(order, b, model.linear_elastic) for b, order in enumerate(self._orders)]
+        self._usual_loops = loops
         self._screen([own[0] for b, own in enumerate(loops) if b not in loading.vibrating])
         self.usual = [
             Run(self._of_block(b, own), np.ones(self.size, bool), order + order[: order.index(b)])
@@ -109,16 +111,17 @@ class Runs:
         if len(loops) == 1 or not (vibration := block.vibration):
             return low
         repeats = block.count * vibration.cycles
-        high = self._of_loop(loops[1], vibration.model or self.model, vibration.runout, repeats, b)
+        model, load = vibration.model or self.model, self.loading.loads[b]
+        if isinstance(model, RandomLife) and load.vibration is not None and load.bandwidth is not None:
+            model = model.under(Spectrum(von_mises(load.vibration[:, 0]) / REACH, *load.bandwidth.T))
+        high = self._of_loop(self.loading.vibration_loop(b, loops[1]), model, vibration.runout, repeats, b)
         return CombinedDamage(self.loading.vibrating[b], vibration, low, high)
 
     def _run(self, b: int, loops: list[History], past: Order, also: Array | bool = False) -> Run:
         if (key := id(loops[0])) not in self._known:
             usual = self.usual[b].damage
-            pairs = zip(loops, usual.loops, strict=True)
-            where = (
-                np.any([differing(new.stress, old.history.stress, _SAME_STRESS) for new, old in pairs], axis=0) | also
-            )
+            pairs = zip(loops, self._usual_loops[b], strict=True)
+            where = np.any([differing(new.stress, old.stress, _SAME_STRESS) for new, old in pairs], axis=0) | also
             if usual.low.history.wanted is not None and not np.any(also):
                 where &= self._within_reach(loops[0], usual.low.history)
             for loop in loops:

@@ -1,86 +1,17 @@
-"""Vibration on top of a block: the two loops that it makes, and their combined damage."""
+"""The damage of a block with vibration on top."""
 
-from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from fepost.counting.history import History
 from fepost.evaluation.damage import LoopDamage
 from fepost.evaluation.plan import Vibration
+from fepost.evaluation.random_life import RandomLife
+from fepost.evaluation.vibrating import VibratingBlock
 from fepost.interfaces.accumulation import Levels
 from fepost.interfaces.coupling import CombinedCycle
-from fepost.interfaces.plasticity import with_elastic_strain
-from fepost.material import Material
 from fepost.mechanics.sums import SHORTEST_LIFE
-from fepost.mechanics.tensor_arrays import (
-    contracted,
-    deviators,
-    dyads,
-    extreme_principal,
-    floats,
-    principal_axes,
-    von_mises,
-)
 from fepost.solution import Array
-
-_HARDLY = 0.1
-
-
-@dataclass(frozen=True)
-class VibratingBlock:
-    low: History
-    """The block's loop, its top raised to the vibration's peak"""
-    high: History
-    """One vibration cycle"""
-    low_amplitude: Array
-    high_amplitude: Array
-    high_mean: Array
-
-
-def _amplitude_and_mean(amplitude: Array, mean: Array) -> tuple[Array, Array]:
-    """Along the direction of greatest amplitude; where two tie, as in torsion, the one with the greater mean."""
-    values, directions = principal_axes(floats(amplitude))
-    size = np.abs(values).max(axis=1)
-    means = contracted(dyads(directions, directions), mean[:, None])
-    return size, np.where(np.abs(values) >= 0.999 * size[:, None], means, -np.inf).max(axis=1)
-
-
-def _top(stress: Array) -> Array:
-    """Each node's instant of greatest tension; or, where it is hardly ever pulled, of greatest stress."""
-    tension, size = extreme_principal(stress)[0], von_mises(stress)
-    pulled = tension.max(axis=1, keepdims=True) > _HARDLY * size.max(axis=1, keepdims=True)
-    return (np.where(pulled, tension, size) + 1e-6 * stress[:, :, :3].sum(axis=2)).argmax(axis=1)
-
-
-def add_vibration(block: History, amplitude: Array, vibration: Vibration, material: Material) -> VibratingBlock:
-    nodes = np.arange(block.node_count)
-    top = _top(block.stress) if vibration.instant is None else np.full(len(nodes), vibration.instant)
-    steady = block.stress[nodes, top]
-    rises = steady[:, None] - block.stress
-    rise = rises[nodes, contracted(rises, rises).argmax(axis=1)]
-    # A mode's sign is arbitrary: take the half of the vibration that widens the block's range.
-    widens = contracted(deviators(rise), amplitude) + contracted(rise, amplitude) + 1e-6 * contracted(steady, amplitude)
-    peak = floats(np.where(widens[:, None] < 0, -amplitude, amplitude))
-
-    def raised(loop: Array, by: Array) -> tuple[Array, Array]:
-        low = loop.copy()
-        low[nodes, top] += by
-        return low, floats(np.stack([loop[nodes, top] + by, loop[nodes, top] - by], axis=1))
-
-    stresses = raised(block.stress, peak)
-    strains: tuple[Array | None, Array | None] = None, None
-    if block.strain is not None:
-        elastic = with_elastic_strain(History(floats(peak[:, None]), None, block.temperature), material).strain
-        strains = strains if elastic is None else raised(block.strain, elastic[:, 0])
-    temperature = block.temperature
-    if temperature is not None and temperature.shape[1] > 1:
-        temperature = floats(temperature[nodes, top][:, None])
-    return VibratingBlock(
-        replace(block, stress=stresses[0], strain=strains[0]),
-        replace(block, stress=stresses[1], strain=strains[1], temperature=temperature),
-        _amplitude_and_mean(rise / 2, steady)[0],
-        *_amplitude_and_mean(peak, steady),
-    )
 
 
 class CombinedDamage:
@@ -109,6 +40,17 @@ class CombinedDamage:
         self.small, self.unseen = low.small + self.cycles * high.small, low.unseen + self.cycles * high.unseen
         self.counted_small = low.counted_small + self.cycles * high.counted_small
         self.whole, self.damaged, self.loops = self.damage + self.counted_small, low.damaged | high.damaged, [low, high]
+
+    @cached_property
+    def more_if_narrow(self) -> Array:
+        """The damage that the narrow-band formula adds to that of a random vibration's own method."""
+        more = np.zeros(len(self.damage))
+        if isinstance(model := self.high.model, RandomLife):
+            for cycles, life in self.high.tables:
+                with np.errstate(divide="ignore", over="ignore"):
+                    narrow = model.narrow_band_life(cycles, cycles.constants) if len(cycles) else life
+                more[cycles.node] = 1 / np.maximum(narrow, SHORTEST_LIFE) - 1 / np.maximum(life, SHORTEST_LIFE)
+        return self.cycles * more
 
     def levels(self) -> Levels:
         """The vibration is too finely interleaved to have an order, so it joins the cycle that carries it.

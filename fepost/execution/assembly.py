@@ -45,7 +45,7 @@ def evaluate_study(study: Study, runner: Runner) -> Fields:
                 status |= np.where(np.isnan(life), 0, study.line_flags[each.depth])
         status[~selected] = int(Status.NOT_SELECTED)
         fields[field_name("life", model)] = life
-        for kind in ("", "miner_", "remaining_") if plan.hours else ():
+        for kind in ("", "miner_", "remaining_", "narrow_band_") if plan.hours else ():
             if field_name(f"{kind}life", model) in computed:
                 fields[field_name(f"{kind}hours", model)] = computed[field_name(f"{kind}life", model)] * plan.hours
         fields[field_name("log_life", model)] = _log_life(life, plan.runout.cycles)

@@ -10,6 +10,7 @@ from fepost.common.plotting import drawing, log_scale, png
 from fepost.common.sections import Figure
 from fepost.counting.cycles import Cycles, count
 from fepost.counting.history import History
+from fepost.evaluation.random_life import RandomLife, Spectrum
 from fepost.explaining.trace import Trace, TracedLoop, parameter_of
 from fepost.mechanics.tensor_arrays import contracted, dyads, floats, principal_axes
 from fepost.solution import Array
@@ -62,7 +63,10 @@ def _finer(history: History) -> History:
 def _hysteresis(axes: Axes, trace: Trace, loops: list[TracedLoop], weight: Array, shear: bool) -> None:
     paths = [loop.damage.history for loop in loops]
     if trace.plan.plasticity.corrects and not trace.model.linear_elastic:
-        paths = [trace.plan.plasticity.run_after(loop.past, _finer(loop.solved), trace.material) for loop in loops]
+        paths = [
+            path if loop.is_ellipse else trace.plan.plasticity.run_after(loop.past, _finer(loop.solved), trace.material)
+            for loop, path in zip(loops, paths, strict=True)
+        ]
     for number, (loop, path) in enumerate(zip(loops, paths, strict=True)):
         for history, style in ((path, "-"), (loop.damage.history, "o")):
             if history.strain is not None and (style == "-" or history.instants <= _SHORT):
@@ -97,6 +101,11 @@ def _curve(trace: Trace, loop: TracedLoop) -> tuple[Array, Array]:
     heat = None if cycles.temperature is None else np.full((len(sizes), 1), cycles.temperature[row])
     tracks = replace(cycles.tracks.take(np.zeros(len(sizes), np.int64)), node=np.arange(len(sizes)))
     family = count(History(resized(cycles.turning_stress[row]), strain, heat), tracks, trace.material)
+    if isinstance(model := loop.damage.model, RandomLife):
+        rms, *shape = model.spectrum
+        model = model.under(Spectrum(sizes * rms, *(np.repeat(values, len(sizes)) for values in shape)))
+        with np.errstate(divide="ignore", over="ignore"):
+            return model.life(family, family.constants), model.spectrum.rms
     return loop.damage.model_life(family), _height(trace, loop, family)
 
 

@@ -10,6 +10,7 @@ from fepost.common.sections import Table
 from fepost.common.status import MEANINGS, Status
 from fepost.common.units import Unit
 from fepost.counting.history import History
+from fepost.evaluation.random_life import REACH, RandomLife
 from fepost.evaluation.vibration import CombinedDamage
 from fepost.explaining.trace import Trace, TracedLoop, parameter_of
 from fepost.material.glossary import CURVES
@@ -209,6 +210,19 @@ def cycle_table(
     return Table(title, ["block", "from", "to", *(_heading(name, trace.display) for name in names)], rows)
 
 
+def _spectra(trace: Trace) -> Table:
+    rows, unit = [], trace.display.stress
+    for loop in trace.loops:
+        if isinstance(model := loop.damage.model, RandomLife) and loop.counted:
+            (cycles, life), (rms, rate, *alphas) = loop.counted, (values[0] for values in model.spectrum)
+            stresses = unit.of(rms), unit.of(model.mean_stress(cycles)[0])
+            with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+                ratio = model.narrow_band_life(cycles, cycles.constants)[0] / life[0]
+            rows.append([loop.name, *map(_figure, [*stresses, rate * loop.repeats, *alphas, ratio])])
+    columns = ["block", "rms", "σm", "mean crossings in a pass", "α1", "α2", "damage over narrow-band"]
+    return Table(f"Random vibration, {unit.name}; its loop is shown at ±{REACH:g} rms", columns, rows)
+
+
 def _sum(trace: Trace) -> Table:
     course, rows = trace.assessment.new, []
     by_block = np.array([course.miner([share])[0] for _, share in trace.planned_shares])
@@ -239,6 +253,7 @@ def every_step(trace: Trace) -> list[Table]:
     limit = f" up to the run-out of {runouts}" if cut else ", however long N is, since the node takes damage"
     steps = [as_read(trace), *_as_corrected(trace), _constants(trace), _planes(trace)]
     steps += [
+        _spectra(trace),
         cycle_table(trace, f"Cycles, stresses in {trace.display.stress.name}", _LOADS, MOST_ROWS),
         cycle_table(trace, f"Their lives N; damage is times/N{limit}", _LIVES, MOST_ROWS),
         _sum(trace),

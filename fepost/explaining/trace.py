@@ -14,10 +14,13 @@ from fepost.evaluation.damage import LoopDamage
 from fepost.evaluation.loads import build_histories
 from fepost.evaluation.passes import Share
 from fepost.evaluation.vibration import CombinedDamage
+from fepost.mechanics import ellipses
 from fepost.preparation.materials import Group
 from fepost.preparation.study import Study
 from fepost.results.hotspots import known_position
 from fepost.solution import Array
+
+_PHASES = tuple(f"{degrees:.0f}°" for degrees in np.degrees(ellipses.PHASES))
 
 
 @dataclass
@@ -35,6 +38,10 @@ class TracedLoop:
     """Whether the node takes damage, so that by default its cycles beyond the run-out count too"""
     past: list[History]
     """The solved loops that the part has run through before"""
+
+    @property
+    def is_ellipse(self) -> bool:
+        return self.labels is _PHASES
 
     def instant(self, number: int) -> str:
         return self.labels[number] if self.labels else f"point {number + 1}"
@@ -114,9 +121,10 @@ class Trace:
         past += own[:1] * (share.kind != "first run")
         loops = [TracedLoop(name, blocks[0].loop.labels, count, own[0], share.damage.low, counts_small, past)]
         if isinstance(damage := share.damage, CombinedDamage):
-            ends, repeats = ("peak", "trough"), count * damage.cycles
+            ends, repeats = _PHASES if damage.block.is_complex else ("peak", "trough"), count * damage.cycles
+            solved = damage.block.whole_ellipse(own[1]) if damage.block.is_complex else own[1]
             loops.append(
-                TracedLoop(f"{name}, vibration", ends, repeats, own[1], damage.high, counts_small, past + own[1:])
+                TracedLoop(f"{name}, vibration", ends, repeats, solved, damage.high, counts_small, past + own[1:])
             )
         return loops
 

@@ -1,5 +1,6 @@
 """The tables of a job that describe loading: [duty] and [service]."""
 
+import math
 from functools import partial
 from typing import Annotated, Any, Self
 
@@ -67,7 +68,11 @@ class Gauge(Options):
 
 
 class Vibration(Options):
-    state: StateName = Field(description="the solved state or mode that holds the vibratory stress")
+    state: StateName | None = None
+    imaginary: StateName | None = None
+    states: Annotated[list[StateName], BeforeValidator(as_list)] | None = None
+    psd: str | None = None
+    method: str | None = None
     path: str | None = None
     units: Units | None = None
     scale: StrictFloat | None = None
@@ -79,6 +84,26 @@ class Vibration(Options):
     model: str | None = None
     runout: Runout | None = None
     at: StateName | None = None
+
+    @model_validator(mode="after")
+    def _steady_or_random(self) -> Self:
+        if self.psd is None:
+            if self.states is not None or self.method is not None:
+                raise ValueError("states and method belong with psd, a load's spectrum. For one frequency give state")
+            if self.state is None:
+                raise ValueError("give state, the solved state or mode that holds the vibratory stress")
+            return self
+        if unfit := [key for key in ("state", "imaginary", "gauge", "cycles", "frequency") if getattr(self, key)]:
+            raise ValueError(f"{unfit[0]} does not go with psd. A random vibration takes states and duration (s)")
+        if not self.states or self.duration is None:
+            raise ValueError('psd needs duration (s), and the response to a unit load, such as states = "all"')
+        if self.runout not in (None, math.inf):
+            raise ValueError("a random vibration has no run-out, as its large cycles erase it. Remove runout")
+        if self.coupling.lower() != "miner":
+            raise ValueError(f"'{self.coupling}' was made for one amplitude. With psd, leave coupling out")
+        if (self.model or "basquin").lower() != "basquin":
+            raise ValueError("a random vibration follows Basquin's curve by its method. Leave model out")
+        return self
 
     @model_validator(mode="after")
     def _one_way_each(self) -> Self:

@@ -13,12 +13,11 @@ from fepost.common.units import in_own_unit
 from fepost.errors import InputError
 from fepost.formats.text.toml import read_toml
 from fepost.job.blanks import filled_in
-from fepost.job.duty import AS_LENGTH, Duty, Names, Positive, Runout, Service, StateName, Units
+from fepost.job.duty import Duty, Names, Positive, Runout, Service, StateName, Units
+from fepost.job.regions import Regions
 from fepost.job.reliability import Reliability
 from fepost.job.values import plain_values, with_own_slashes
 
-Length = Annotated[StrictFloat, AS_LENGTH]
-Point = tuple[Length, Length, Length]
 Tables = dict[str, dict[str, Any]]
 
 
@@ -37,6 +36,7 @@ class Source(Options):
     temperature_unit: Literal["C", "K", "F"] | None = None
     format: str | None = None
     ignore_strain: bool = False
+    cut_faces: Regions | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -47,27 +47,6 @@ class Source(Options):
             if required not in keys and typed:
                 raise ValueError(f"unknown key '{typed[0]}'. Did you mean '{required}'?")
         return table
-
-
-class Region(Options):
-    """Nodes to leave out: a named set, a box between two corners, or a sphere. Bare lengths are in mm."""
-
-    set: str | None = None
-    box: tuple[Point, Point] | None = None
-    centre: Point | None = None
-    radius: Annotated[Positive, AS_LENGTH] | None = None
-
-    @model_validator(mode="after")
-    def _one_kind(self) -> Self:
-        kinds = (self.set is not None) + (self.box is not None) + (self.centre is not None)
-        if kinds != 1 or (self.centre is None) != (self.radius is None):
-            raise ValueError("give a set's name, a box of two corners, or a centre with a radius")
-        return self
-
-
-def _regions(value: Any) -> Any:
-    regions = value if isinstance(value, list) else [value]
-    return [{"set": region} if isinstance(region, str) else region for region in regions]
 
 
 def _listed(value: Any) -> Any:
@@ -81,7 +60,7 @@ class Analysis(Options):
     equivalent: Literal["principal", "von-mises"] = "principal"
     plane: Literal["auto", "max-range", "max-damage"] = "auto"
     nodes: str | None = None
-    exclude: Annotated[list[Region], BeforeValidator(_regions)] = Field(default_factory=list)
+    exclude: Regions = Field(default_factory=list)
     runout: Runout | None = None
     fixed_states: Annotated[list[StateName], BeforeValidator(_listed)] = Field(default_factory=list)
     accept: Names = Field(default_factory=list)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-_FILE_KEYS = {"path", "mesh", "plugins", "file", "history", "posterior"}
+_FILE_KEYS = {"path", "mesh", "plugins", "file", "history", "posterior", "psd"}
 _OPEN_TABLES = {"states", "models", "accumulation", "coupling", "writers"}  # whose keys are the user's or a plugin's
 
 

@@ -51,7 +51,8 @@ def check(evidence: Evidence) -> Iterator[Note]:
     elif _superposes(plan):
         yield unchecked("That states can be scaled and added: no contact opens or slides, and deflections are small.")
     states = [evidence.solution.states[state] for state in used] if evidence.solution.states else []
-    if modes := [str(used[k] + 1) for k, state in enumerate(states) if state.is_mode]:
+    loaded_states = np.concatenate([block.loop.which[block.loop.weights != 0] for block in plan.all_blocks])
+    if modes := [str(used[k] + 1) for k, state in enumerate(states) if state.is_mode and k in loaded_states]:
         message = (
             f"State {', '.join(modes)} of {evidence.source} is a mode shape: its size is arbitrary until you scale it. "
             "Use it as a block's vibration, with a gauge."

@@ -1,23 +1,17 @@
-"""Resolving a job's blocks against a solution: named states, measured channels and vibration."""
+"""Resolving a job's blocks against a solution: named states and measured channels."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from fepost.errors import InputError, suggest
-from fepost.evaluation.loads import read_field
 from fepost.evaluation.plan import Block, Loop
-from fepost.formats.lazy_field import with_states_read
-from fepost.formats.series import on_same_nodes
 from fepost.job import Job
 from fepost.job import duty as tables
-from fepost.mechanics.tensor_arrays import extreme_principal, floats
+from fepost.mechanics.tensor_arrays import floats
 from fepost.preparation.recordings.channels import read_recording
 from fepost.solution import Array, Note, Solution
-
-MOST_VIBRATION_CYCLES = 1e15
 
 # Weights by solved state, counted from 0.
 Mixture = dict[int, float]
@@ -27,7 +21,7 @@ class States:
     """The names by which a job refers to the states of one solution."""
 
     def __init__(self, job: Job, solution: Solution, file: Path, named: bool = True) -> None:
-        self.count, self.file = solution.state_count, file
+        self.count, self.file, self._described = solution.state_count, file, solution.states
         self.named: dict[str, Mixture] = {}
         for name, weights in job.states.items() if named else ():
             where = f"{job.label}: states.{name}"
@@ -51,12 +45,29 @@ class States:
             )
         return {int(name) - 1: 1.0} if int(name) else {}
 
+    def is_complex(self, state: int) -> bool:
+        return bool(self._described) and self._described[state].is_complex
+
+    def static(self, name: int | str, where: str) -> Mixture:
+        """The mixture of a state that is to stand for one instant."""
+        mixture = self.mixture(name, where)
+        for state in filter(self.is_complex, mixture):
+            described = self._described[state]
+            what = "a travelling wave" if described.is_mode else "a harmonic response"
+            size = ", gauge = { node = NODE, stress = MPA }" * described.is_mode
+            raise InputError(
+                f"{where}: state {state + 1} of {self.file.name} is {what}, a whole cycle of which a static state "
+                "would keep only the real part. Give the block its static states, or states = [0] if there are none, "
+                f"and vibration = {{ state = {state + 1}{size}, duration = SECONDS }}."
+            )
+        return mixture
+
 
 def _loop_of_states(block: tables.Block, states: States, where: str) -> Loop:
     names: list[int | str] = []
     for name in block.states or ():
         names += range(1, states.count + 1) if str(name).lower() == "all" else [name]
-    mixtures = [states.mixture(name, f"{where}.states") for name in names]
+    mixtures = [states.static(name, f"{where}.states") for name in names]
     if len(names) == 1 and not block.vibration:
         raise InputError(f"{where}: one state makes no cycle. Add another, as in states = [0, {names[0]!r}].")
     if len(names) == 1:
@@ -96,7 +107,7 @@ def _loop_of_channels(block: tables.Block, states: States, path: Path, where: st
                     f"{path}, {recording.lines([int(np.isfinite(factor).argmin())])}: '{channel.column}' can't be "
                     f"raised to the power {channel.power:g}. Correct the value, or the channel's power."
                 )
-        mixture = states.mixture(channel.state, f"{where}.channels[{number}]")
+        mixture = states.static(channel.state, f"{where}.channels[{number}]")
         if not mixture:
             raise InputError(f"{where}.channels[{number}]: state 0 is unloaded. Name a solved load case.")
         for state, weight in mixture.items():
@@ -123,65 +134,3 @@ def compact(blocks: list[Block]) -> tuple[list[Block], Array]:
         replace(block, loop=replace(loop, which=np.searchsorted(used, loop.which).clip(max=len(used) - 1)))
         for block, loop in zip(blocks, loops, strict=True)
     ], used
-
-
-def vibration_instant(vibration: tables.Vibration, loop: Loop, where: str) -> int | None:
-    if vibration.at is None:
-        return None
-    if str(vibration.at).lower() not in loop.labels:
-        raise InputError(f"{where}.at: '{vibration.at}' is not among the block's states. Name one that is.")
-    return loop.labels.index(str(vibration.at).lower())
-
-
-def vibratory_stress(
-    job: Job, vibration: tables.Vibration, main: Solution, states: States, read: Callable[..., Solution], where: str
-) -> tuple[Array, float, Note]:
-    """The (nodes, 6) amplitude, the cycles in one run through the block, and a note of how they were found.
-
-    The warnings of a vibration's own file join the notes of `main`.
-    """
-    source = main
-    if vibration.path is not None:
-        path = job.folder / vibration.path
-        source = on_same_nodes(read(vibration.path, vibration.units), path, main.mesh, states.file)
-        here, there = main.mesh.points, source.mesh.points
-        if here is not None and there is not None and np.abs(here - there).max() > 1e-3 * np.ptp(here, axis=0).max():
-            raise InputError(f"{where}: the nodes of {path} are not where those of {states.file} are. Use one mesh.")
-        states = States(job, source, path, named=False)
-        source = with_states_read(source, np.array(list(states.mixture(vibration.state, f"{where}.state")), int))
-        own = [note for note in source.notes if note.warning and note not in main.notes]
-        named = [replace(note, message=f"The vibration's file {path.name}: {note.message}") for note in own]
-        main.notes += [note for note in named if note not in main.notes]
-    mixture = states.mixture(vibration.state, f"{where}.state")
-    if not mixture:
-        raise InputError(f"{where}.state: state 0 is unloaded. Name the state or mode that vibrates.")
-    nodes = np.arange(main.mesh.node_count)
-    shape = sum(weight * read_field(source.stress, np.array([state]), nodes)[0] for state, weight in mixture.items())
-    described = [source.states[state] for state in mixture]
-
-    scale = vibration.scale
-    if vibration.gauge is not None:
-        scale = vibration.gauge.stress / _gauge_amplitude(np.asarray(shape), main, vibration.gauge.node, where)
-    elif scale is None and any(state.is_mode for state in described):
-        raise InputError(f"{where}: a mode shape has no size of its own. Give scale, or a gauge's node and stress.")
-    scale = 1.0 if scale is None else scale
-
-    frequency = vibration.frequency or (described[0].frequency if len(described) == 1 else None)
-    if vibration.cycles is None and not frequency:
-        raise InputError(f"{where}: the state has no frequency of its own. Add frequency, in Hz.")
-    cycles = vibration.cycles or (frequency or 0.0) * (vibration.duration or 0.0)
-    if cycles > MOST_VIBRATION_CYCLES:
-        raise InputError(f"{where}: {cycles:.3g} cycles are too many. Give those of one run through the block.")
-    found = f"{where.split(': ')[-1]}: state {vibration.state} times {scale:.6g}, {cycles:.6g} cycles."
-    return floats(scale * shape), cycles, Note(found, warning=False)
-
-
-def _gauge_amplitude(shape: Array, solution: Solution, node: int, where: str) -> float:
-    rows = np.flatnonzero(solution.node_id == node)
-    if len(rows) != 1:
-        problem = "is in several bodies or instances" if len(rows) else "is not in the mesh"
-        raise InputError(f"{where}.gauge: node {node} {problem}. Choose another node, or give scale.")
-    amplitude = float(np.abs(extreme_principal(shape[rows])).max())
-    if not np.isfinite(shape[rows]).all() or not amplitude > 1e-4 * np.nanmax(np.abs(shape)):
-        raise InputError(f"{where}.gauge: the vibration gives node {node} next to no stress. Choose another node.")
-    return amplitude

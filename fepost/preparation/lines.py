@@ -18,7 +18,7 @@ from fepost.preparation.gradients.directions import LEVEL, choose_directions, gr
 from fepost.preparation.gradients.probing import Probe
 from fepost.preparation.gradients.walls import Walls
 from fepost.preparation.materials import Group
-from fepost.preparation.selection import named_set
+from fepost.preparation.regions import named_set
 from fepost.solution import Array, Mesh, Note
 
 MOST_BYTES = 8 * 2**30
@@ -47,18 +47,20 @@ def _with_neighbours(body: Mesh, nodes: Array) -> Array:
 
 
 class _Tracer:
-    def __init__(self, plan: Plan, loads: Loads, body: Mesh, nodes: Array, material_of: Array) -> None:
+    def __init__(
+        self, plan: Plan, loads: Loads, body: Mesh, nodes: Array, material_of: Array, cuts: Sequence[Array]
+    ) -> None:
         assert body.points is not None
         self.loads, self.body, self.nodes, self.starts = loads, body, nodes, body.points[nodes]
         whole = replace(loads, temperature=None).read()
         tensors = {"stress": whole.stress} | ({} if whole.strain is None else {"strain": whole.strain})
         self.fields = {name: values.transpose(1, 0, 2).reshape(body.node_count, -1) for name, values in tensors.items()}
-        self.fields |= {f"vibration {block}": values for block, values in loads.vibration.items()}
+        self.fields |= {f"vibration {block}": values.reshape(-1, 12) for block, values in loads.vibration.items()}
         self.fields["material"] = material_of[:, None]
         self.probe = Probe(body, self.fields, 1e-4 * min(plan.depths))
         peak = _peak_principal(plan, whole, _with_neighbours(body, nodes))
         self.size, self.slope = peak[:, nodes].max(axis=0), gradient(body, peak[0], nodes)
-        self.boundary, self.walls = boundary_of(body), Walls(body)
+        self.boundary, self.walls = boundary_of(body, cuts), Walls(body)
 
     def sample(self, rows: Array, offsets: Array) -> tuple[Array, dict[str, Array]]:
         """At (rows, points, 3) offsets along lines: each cell, or -1 from where the material ends; and the fields."""
@@ -117,16 +119,18 @@ class _Tracer:
             floats(field(name).reshape(len(self.nodes), -1, 6).transpose(1, 0, 2)) if name in values else None
             for name in ("stress", "strain")
         )
-        vibration = {block: field(f"vibration {block}")[row_of] for block in self.loads.vibration}
+        vibration = {block: field(f"vibration {block}")[row_of].reshape(-1, 2, 6) for block in self.loads.vibration}
         return Loads(stress, strain, None, np.arange(len(self.loads.states)), row_of, vibration)
 
 
 def add_lines(
-    plan: Plan, loads: Loads, mesh: Mesh, groups: Sequence[Group]
+    plan: Plan, loads: Loads, mesh: Mesh, groups: Sequence[Group], cuts: Sequence[Array] = ()
 ) -> tuple[Loads, dict[float, Array], list[Note]]:
     """The loads with a line for each depth in use; by depth, each node's flags; and what to warn of."""
     nodes, body = np.unique(np.concatenate([group.nodes for group in groups])), body_of(mesh)
     names = ", ".join(dict.fromkeys(model.name for model in plan.every_model if model.depth))
+    if any(block.vibration and block.vibration.spectrum for block in plan.all_blocks):
+        raise InputError(f"{names}: a random vibration can't be averaged along a line. Set the model's depth = 0.")
     if body is None:
         message = (
             f"{names}: there is no solid, plane or axisymmetric mesh to average in, so the surface value is used. "
@@ -144,7 +148,7 @@ def add_lines(
     for number, group in enumerate(groups, start=1):
         if group.set_name is not None:
             material_of[named_set(mesh, group.set_name, "material.sets")] = number
-    tracer = _Tracer(plan, loads, body, nodes, material_of)
+    tracer = _Tracer(plan, loads, body, nodes, material_of, cuts)
     traced = {depth: tracer.trace(depth) for depth in plan.depths}
     lines = {depth: line for depth, (line, _) in traced.items()}
     return replace(loads, lines=lines), {depth: flags for depth, (_, flags) in traced.items()}, []

@@ -16,7 +16,7 @@ from fepost.material import Material, load_material
 from fepost.material.files import quantity_of
 from fepost.material.glossary import CURVES, GLOSSARY, Quantity
 from fepost.material.tables import FINISHED
-from fepost.preparation.selection import named_set
+from fepost.preparation.regions import named_set
 from fepost.reading.checksums import Checksums
 from fepost.solution import Array, Mesh, Note
 

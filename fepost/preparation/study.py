@@ -1,5 +1,6 @@
 """Preparing a job: everything is read, resolved and checked here, before any long work."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -14,6 +15,7 @@ from fepost.common.progress import SILENT, Progress
 from fepost.errors import InputError
 from fepost.evaluation.loads import Loads
 from fepost.evaluation.plan import DEFAULT_RUNOUT, VIBRATION_RUNOUT, Block, Loop, Plan, Runout, Vibration
+from fepost.evaluation.random_life import RandomLife
 from fepost.evaluation.safety import safety_notes
 from fepost.formats.lazy_field import with_states_read
 from fepost.interfaces.life import LifeModel
@@ -22,14 +24,18 @@ from fepost.interfaces.writer import Writer
 from fepost.job import Job
 from fepost.job import duty as tables
 from fepost.preparation import blocks as resolving
+from fepost.preparation.cut_faces import find_cuts
 from fepost.preparation.fitness import check_solution, check_usable
 from fepost.preparation.fixed_states import fixed_positions
 from fepost.preparation.given_solution import Given, take_solution
 from fepost.preparation.lines import add_lines
+from fepost.preparation.load_spectrum import read_spectrum
 from fepost.preparation.materials import Group, checked_materials, fit_for, follows_field, group_nodes
 from fepost.preparation.net_sections import NetSection, net_sections
+from fepost.preparation.random_response import random_vibration
 from fepost.preparation.selection import select_nodes
 from fepost.preparation.survey import RIVAL, survey
+from fepost.preparation.vibratory import Vibratory, steady_vibration, vibration_instant, vibration_source, warnings_of
 from fepost.reading.checksums import Checksums
 from fepost.registry import Catalogue
 from fepost.solution import Array, Note, Solution
@@ -63,6 +69,8 @@ class Study:
     """None where there is no mesh to cut"""
     in_memory: str | None = None
     """The SHA-256 of a solution that is not what any file held"""
+    cuts: list[Array] = field(default_factory=list)
+    """The nodes of each face at which the model was cut from its part"""
 
 
 @contextmanager
@@ -129,7 +137,10 @@ class _Preparation:
                 model = None if given.model is None else self.life_model(given.model, f"{key}.model")
                 # A job that states one run-out means cycles beyond it to be dropped, so the other is strict too.
                 runout = Runout(given.runout or VIBRATION_RUNOUT, bool(given.runout or job.analysis.runout))
-                vibration = Vibration(0.0, coupling, model, runout, None)
+                if given.psd is not None:
+                    model = RandomLife(self.plugin("spectral", given.method or "dirlik", f"{key}.method"))
+                    runout = Runout(math.inf)
+                vibration = Vibration(0.0, coupling, model, runout, None, spectrum=given.psd)
             name = block.name or f"block {number}"
             name += f" ({number})" * any(name == other.name for other in blocks)
             blocks.append(Block(name, block.count, Loop(np.empty((0, 1)), np.empty((0, 1))), vibration))
@@ -188,7 +199,20 @@ class _Preparation:
         check_usable(given.solution, given.path, self.job.label, "[source]")
         return given
 
-    def complete(self, plan: Plan, solution: Solution) -> tuple[Plan, Array, dict[int, Array]]:
+    def vibratory(self, table: tables.Vibration, main: Solution, states: resolving.States, where: str) -> Vibratory:
+        spectrum = None
+        if table.psd is not None:
+            self.files.watch([self.job.folder / table.psd])
+            spectrum = read_spectrum(self.job.folder / table.psd, f"{where}.psd")
+        source, states = vibration_source(self.job, table, main, states, self.read, where)
+        if spectrum is None:
+            found = steady_vibration(table, source, states, where)
+        else:
+            found = random_vibration(table, spectrum, source, states, where)
+        self.notes += [note for note in [*warnings_of(source, states, main), *found.notes] if note not in self.notes]
+        return found
+
+    def complete(self, plan: Plan, solution: Solution) -> tuple[Plan, Array, dict[int, Vibratory]]:
         """The plan with its loops; the solved states in use; and each vibrating block's stress."""
         job, blocks, vibratory = self.job, [], {}
         states = resolving.States(job, solution, self.main_path)
@@ -197,12 +221,10 @@ class _Preparation:
             block = replace(block, loop=resolving.resolve_loop(table, states, job.folder, where, self.notes))
             if table.vibration and block.vibration:
                 where += ".vibration"
-                instant = resolving.vibration_instant(table.vibration, block.loop, where)
-                vibratory[b], cycles, note = resolving.vibratory_stress(
-                    job, table.vibration, solution, states, self.read, where
-                )
-                block = replace(block, vibration=replace(block.vibration, cycles=cycles, instant=instant))
-                self.notes.append(note)
+                instant = vibration_instant(table.vibration, block.loop, where)
+                found = vibratory[b] = self.vibratory(table.vibration, solution, states, where)
+                own = replace(block.vibration, cycles=found.cycles, instant=instant, is_complex=found.is_complex)
+                block = replace(block, vibration=own)
             blocks.append(block)
         blocks, used = resolving.compact(blocks)
         plan = replace(plan, blocks=blocks[: len(plan.blocks)], flown_blocks=blocks[len(plan.blocks) :])
@@ -243,7 +265,8 @@ def prepare(
             solution = replace(solution, strain=None, strain_refusal="The job sets ignore_strain; remove that.")
         plan, states, vibratory = work.complete(plan, solution)
         solution = with_states_read(solution, states)
-        allowed, inside, notes = select_nodes(job, solution.mesh)
+        cuts, of_cuts = find_cuts(job, solution.mesh)
+        allowed, inside, notes = select_nodes(job, solution.mesh, cuts)
         groups = group_nodes(job, materials, solution.mesh, allowed, optional=inside)
         with _located(job.label):
             heated = [follows_field(group.material, plan, solution.temperature is not None) for group in groups]
@@ -253,7 +276,8 @@ def prepare(
             solution.temperature if any(heated) else None,
             states,
             np.arange(solution.mesh.node_count),
-            vibratory,
+            {block: found.parts for block, found in vibratory.items()},
+            bandwidth={block: found.bandwidth for block, found in vibratory.items() if found.bandwidth is not None},
         )
         plan = check_solution(job, plan, solution, loads, groups, work.main_path)
         check_accepted(job.analysis.accept, solution.notes, f"{job.label}: analysis.accept")
@@ -261,14 +285,14 @@ def prepare(
             with _located(f"{job.label}: output.writers"):
                 writer.check(solution.mesh)
         used = [group.material.path.resolve() for group in groups if group.material.path]
-    notes = [*solution.notes, *work.notes, *notes, *safety_notes(plan)]
-    study = Study(job, plan, solution, loads, groups, writers, {}, notes, work.main_path)
+    notes = [*solution.notes, *work.notes, *of_cuts, *notes, *safety_notes(plan)]
+    study = Study(job, plan, solution, loads, groups, writers, {}, notes, work.main_path, cuts=cuts)
     if solution.mesh.cells or not allowed.all():
         with progress.step("Looking inside the part"):
             _look_inside(study, inside)
     if plan.depths:
         with progress.step("Tracing lines into the material"), _located(job.label):
-            study.loads, study.line_flags, doubts = add_lines(plan, study.loads, solution.mesh, study.groups)
+            study.loads, study.line_flags, doubts = add_lines(plan, study.loads, solution.mesh, study.groups, cuts)
         study.notes += doubts
     study.inputs = (given.inputs if given else {}) | work.files.finish() | {path: material_files[path] for path in used}
     study.in_memory = given.checksum if given else None

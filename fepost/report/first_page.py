@@ -63,6 +63,9 @@ def _vibration(given: Mapping[str, Any] | None, display: Display) -> str:
     size = f" × {given['scale']:g}" if "scale" in given else ""
     if gauge := given.get("gauge"):
         size = f", {number(display.stress.of(gauge['stress']))} {display.stress.name} at node {gauge['node']}"
+    if "psd" in given:
+        return f"random, {given['psd']}{size}, {number(given['duration'])} s by {given.get('method', 'dirlik')}"
+    size = f" + i·{given['imaginary']}{size}" if "imaginary" in given else size
     if "cycles" in given:
         return f"state {given['state']}{size}, {number(given['cycles'])} cycles"
     pace = f" at {number(given['frequency'])} Hz" if "frequency" in given else ""

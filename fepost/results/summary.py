@@ -57,7 +57,8 @@ def _model_record(study: Study, fields: Mapping[str, Array], model: str, spots: 
         "evaluated_nodes": evaluated,
         "damaged_nodes": int(np.isfinite(life).sum()),
     }
-    for quantity in ("miner_life", "miner_hours", "remaining_life", "remaining_hours", "safety_factor"):
+    others = [f"{kind}_{unit}" for kind in ("miner", "narrow_band", "remaining") for unit in ("life", "hours")]
+    for quantity in (*others, "safety_factor"):
         values = fields.get(field_name(quantity, model))
         if values is not None and not np.isnan(values).all():
             record[f"least_{quantity}"] = float(np.nanmin(values))

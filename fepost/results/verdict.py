@@ -94,6 +94,7 @@ def _figures(result: Result) -> dict[str, str]:
     for quantity, label, suffix in (
         (f"least_survival_{kind}", survival_label(result), f" {unit}"),
         (f"least_miner_{kind}", "By Miner's rule", f" {unit}"),
+        (f"least_narrow_band_{kind}", "By the narrow-band bound", f" {unit}"),
         (f"least_remaining_{kind}", "Remaining life", f" {unit}"),
         ("least_safety_factor", "Least safety factor on load", ""),
     ):

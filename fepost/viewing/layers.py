@@ -33,6 +33,7 @@ _SHARED = {
     "peak_stress": ("Peak von Mises stress", "MPa"),
     "temperature": ("Peak temperature", "°C"),
     "vibration_amplitude": ("Vibratory amplitude", "MPa"),
+    "rms_stress": ("Random stress, rms", "MPa"),
 }
 
 

@@ -1,5 +1,6 @@
 """The cells that fill a part, and the outward normals of its free faces."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ class Boundary(NamedTuple):
 
     node: Array
     normal: Array
+    on_cut: Array
+    """Whether the face is one at which the model was cut from its part"""
 
 
 def corner_count(kind: str) -> int:
@@ -44,7 +47,15 @@ def _centres(points: Array, corners: Array) -> Array:
     return sum((points[column] for column in corners.T), np.zeros(3)) / corners.shape[1]
 
 
-def _of_solids(body: Mesh, points: Array) -> Boundary:
+def _on_cut(nodes: Array, widths: Array, cuts: Sequence[Array]) -> Array:
+    """For the `nodes` of faces of these `widths`, one face after another."""
+    is_cut = np.zeros(len(widths), bool)
+    for cut in cuts:
+        is_cut |= np.logical_and.reduceat(cut[nodes], np.cumsum(widths) - widths)
+    return np.repeat(is_cut, widths)
+
+
+def _of_solids(body: Mesh, points: Array, cuts: Sequence[Array]) -> Boundary:
     from vtkmodules.util.numpy_support import vtk_to_numpy
     from vtkmodules.vtkFiltersGeometry import vtkUnstructuredGridGeometryFilter
 
@@ -65,7 +76,7 @@ def _of_solids(body: Mesh, points: Array) -> Boundary:
     centres = np.concatenate([_centres(points, cells[:, : corner_count(kind)]) for kind, cells in body.cells.items()])
     outwards = (a + b + c + d) / 4 - centres[vtk_to_numpy(faces.GetCellData().GetArray("vtkOriginalCellIds"))]
     normal *= np.sign((normal * outwards).sum(axis=1, keepdims=True))
-    return Boundary(nodes, np.repeat(normal, widths, axis=0))
+    return Boundary(nodes, np.repeat(normal, widths, axis=0), _on_cut(nodes, widths, cuts))
 
 
 def free_edges(body: Mesh, points: Array) -> tuple[Array, Array]:
@@ -83,14 +94,15 @@ def free_edges(body: Mesh, points: Array) -> tuple[Array, Array]:
     return edges[first[uses == 1]], centres[first[uses == 1]]
 
 
-def _of_plane(body: Mesh, points: Array) -> Boundary:
+def _of_plane(body: Mesh, points: Array, cuts: Sequence[Array]) -> Boundary:
     edges, centres = free_edges(body, points)
     along, outwards = unit(points[edges[:, 1]] - points[edges[:, 0]]), points[edges[:, 0]] - centres
     normal = unit(outwards - along * (along * outwards).sum(axis=1, keepdims=True))
     exists = edges.ravel() >= 0
-    return Boundary(edges.ravel()[exists], np.repeat(normal, 3, axis=0)[exists])
+    nodes = edges.ravel()[exists]
+    return Boundary(nodes, np.repeat(normal, 3, axis=0)[exists], _on_cut(nodes, (edges >= 0).sum(axis=1), cuts))
 
 
-def boundary_of(body: Mesh) -> Boundary:
+def boundary_of(body: Mesh, cuts: Sequence[Array] = ()) -> Boundary:
     assert body.points is not None
-    return (_of_solids if dimension(next(iter(body.cells))) == 3 else _of_plane)(body, body.points)
+    return (_of_solids if dimension(next(iter(body.cells))) == 3 else _of_plane)(body, body.points, cuts)

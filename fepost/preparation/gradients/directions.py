@@ -74,9 +74,12 @@ def choose_directions(
     row_of = np.full(node_count, -1)
     row_of[nodes] = np.arange(len(nodes))
     rows = row_of[boundary.node]
-    rows, normal = rows[rows >= 0], boundary.normal[rows >= 0]
-    total = _summed(rows, normal, len(nodes))
+    rows, normal, on_cut = rows[rows >= 0], boundary.normal[rows >= 0], boundary.on_cut[rows >= 0]
+    total = _summed(rows[~on_cut], normal[~on_cut], len(nodes))
     inward = -unit(total * (np.linalg.norm(total, axis=1, keepdims=True) > 1e-6))
+    beside_cut = on_cut & inward.any(axis=1)[rows]
+    if beside_cut.any():
+        inward = _kept_inside(inward, rows[beside_cut], normal[beside_cut])
     along_faces = _kept_inside(fall, rows, normal)
     inwardness = (fall * inward).sum(axis=1)
     follows_fall = (inwardness > _GRAZING) | ~inward.any(axis=1)

@@ -1,0 +1,1 @@
+"""The damage of a random vibration, from the moments of its spectrum."""
