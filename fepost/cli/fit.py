@@ -6,13 +6,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fepost.errors import InputError
+from fepost.errors import InputError, suggest
 
 if TYPE_CHECKING:
     from fepost.fitting.coupons import Coupons
+    from fepost.fitting.specimens import Specimens, Tests
     from fepost.material import Material
 
-_CURVES = "strain-life, shear-strain-life, cyclic, sn, equivalent-strain or energy"
+_CURVES = "strain-life, shear-strain-life, cyclic, sn, equivalent-strain, energy, out-of-phase, rupture or norton"
+_FORMS = "larson-miller, the default; orr-sherby-dorn, manson-haferd or wilshire"
 
 
 def fit(
@@ -50,8 +52,12 @@ def fit(
     ] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", min=0, help="With --bayes: the seed; 1 by default.")] = None,
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="Which sheet of a workbook has the tests.")] = None,
+    form: Annotated[str | None, typer.Option(metavar="NAME", help=f"Of a rupture curve: {_FORMS}.")] = None,
+    constant: Annotated[
+        float | None, typer.Option(metavar="VALUE", help="Hold a rupture curve's C, its lg ta, or its Q in kJ/mol.")
+    ] = None,
 ) -> None:
-    """Fit a material to coupon tests, estimate one from a tensile test, or make a Bayesian update."""
+    """Fit a material to fatigue or creep tests, estimate one from a tensile test, or make a Bayesian update."""
     of_bayes: dict[str, object] = {"--model": model, "--prior": prior or None, "--scatter": scatter, "--seed": seed}
     if not bayes:
         _refuse_given(of_bayes, "goes only with --bayes")
@@ -59,6 +65,15 @@ def fit(
         _refuse_given({"A table of tests": tests or sheet, "--bayes": bayes or None}, "does not go with --estimate")
     elif tests is None:
         raise InputError("Name a CSV file of coupon tests, or give --estimate METHOD to start from a tensile test.")
+    curves = [name.strip().lower().replace("_", "-").replace("s-n", "sn") for name in curve or []]
+    of_creep = tests is not None and _is_of_creep(tests, sheet, curves)
+    if of_creep and bayes:
+        raise InputError(
+            "--bayes updates fatigue constants, and not those of creep. Fit without it: with few tests, hold what you "
+            "know by --constant or --set. A reliability job can scatter the rupture life."
+        )
+    if not of_creep:
+        _refuse_given({"--form": form, "--constant": constant}, "goes only with creep rupture tests")
     if bayes or estimate is not None:
         _refuse_given({"--curve": curve or None}, "does not go with --bayes or --estimate")
     if bayes and model is None:
@@ -66,6 +81,7 @@ def fit(
 
     from fepost.cli import fit_results
     from fepost.fitting.coupons import read_coupons
+    from fepost.fitting.creep_tests import read_creep_tests
     from fepost.fitting.fit_files import check_targets
     from fepost.fitting.known import parse_settings, with_settings
     from fepost.material import load_material
@@ -74,6 +90,16 @@ def fit(
     given = parse_settings(settings or [])
     load_material({"temperature": temperature}, where="--temperature")
     out = out or Path("posterior.json" if bayes else "fitted.toml")
+    if tests and of_creep:
+        from fepost.cli.fit_creep import finish_creep_fit
+        from fepost.fitting.from_creep_tests import fit_creep
+
+        creep_tests = read_creep_tests(tests, sheet)
+        base = _base(material, creep_tests, out)
+        check_targets(out, ".toml", [tests, base.path])
+        creep_tests = _chosen(creep_tests, base, material is not None, temperature)
+        finish_creep_fit(fit_creep(creep_tests, base, curves, given, form, constant), tests, out)
+        return
     files = Checksums()
     files.watch([tests] if tests else [])
     coupons = None if tests is None else read_coupons(tests, sheet)
@@ -99,7 +125,25 @@ def fit(
     else:
         from fepost.fitting.from_tests import fit_material
 
-        fit_results.finish_fit(fit_material(coupons, base, curve or [], given), coupons, out)
+        fit_results.finish_fit(fit_material(coupons, base, curves, given), coupons, out)
+
+
+def _is_of_creep(tests: Path, sheet: str | None, curves: list[str]) -> bool:
+    """By the curves that are asked for, or else by the table's columns."""
+    from fepost.fitting.creep_columns import is_creep_table
+    from fepost.fitting.from_creep_tests import CREEP_CURVES
+    from fepost.fitting.from_tests import FATIGUE_CURVES
+    from fepost.fitting.specimens import read_test_table
+
+    known = (*FATIGUE_CURVES, *CREEP_CURVES)
+    for curve in (curve for curve in curves if curve not in known):
+        raise InputError(f"--curve: unknown curve '{curve:.60}'. {suggest(curve, known)}")
+    kinds = {curve in CREEP_CURVES for curve in curves}
+    if len(kinds) > 1:
+        raise InputError(
+            "Creep and fatigue take tables of their own. Fit one, and name its file as the next --material."
+        )
+    return kinds.pop() if kinds else is_creep_table(read_test_table(tests, sheet))
 
 
 def _refuse_given(options: dict[str, object], problem: str) -> None:
@@ -108,7 +152,7 @@ def _refuse_given(options: dict[str, object], problem: str) -> None:
             raise InputError(f"{name} {problem}. Leave one of them out, or see fepost fit --help.")
 
 
-def _base(name: str | None, tests: "Coupons | None", out: Path) -> "Material":
+def _base(name: str | None, tests: "Specimens | None", out: Path) -> "Material":
     """A name that only the table knows chooses tests, and starts from nothing."""
     from fepost.cli.materials import named_material
     from fepost.material import Material, builtin_names
@@ -121,7 +165,7 @@ def _base(name: str | None, tests: "Coupons | None", out: Path) -> "Material":
     return named_material(name, "--material")
 
 
-def _chosen(tests: "Coupons", base: "Material", named: bool, temperature: float | None) -> "Coupons":
+def _chosen(tests: "Tests", base: "Material", named: bool, temperature: float | None) -> "Tests":
     from fepost.cli.fit_results import tell_of_table, warn
 
     tests = tests.of_material(base.name if named else None)

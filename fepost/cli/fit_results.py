@@ -19,6 +19,7 @@ from fepost.fitting.fit_plots import fit_figure, update_figure
 from fepost.fitting.from_tests import Fitted
 from fepost.fitting.knees import KNEE, bend_statement, is_bent
 from fepost.fitting.solving import CurveFit
+from fepost.fitting.specimens import Specimens
 from fepost.material import Material
 from fepost.material.curve_plots import material_figure
 from fepost.material.writing import material_text
@@ -37,7 +38,7 @@ def warn(warnings: Iterable[str]) -> None:
         say(printable(f"Warning: {warning}"), "yellow")
 
 
-def tell_of_table(tests: Coupons) -> None:
+def tell_of_table(tests: Specimens) -> None:
     for statement in (*tests.statements, *tests.assumptions):
         say(printable(statement))
     if tests.unused:
@@ -45,7 +46,7 @@ def tell_of_table(tests: Coupons) -> None:
     warn(tests.warnings)
 
 
-def _write(out: Path, text: str, figure: Figure) -> None:
+def write_fit(out: Path, text: str, figure: Figure) -> None:
     write_outputs(out, text, figure)
     say(printable(f"Wrote {out} and {out.with_suffix('.png')}."))
 
@@ -75,7 +76,7 @@ def finish_fit(fitted: Fitted, tests: Coupons, out: Path) -> None:
     if material.has(DUCTILITY) and any(fit.curve == "sn" for fit in fitted.curves):
         say("Only basquin uses the S-N curve of this fit. The other models take their lives from the other constants.")
     warn(fitted.warnings)
-    _write(out, HEADING + material_text(material), fit_figure(material.name, fitted.curves))
+    write_fit(out, HEADING + material_text(material), fit_figure(material.name, fitted.curves))
 
 
 def finish_estimate(material: Material, out: Path) -> None:
@@ -83,7 +84,7 @@ def finish_estimate(material: Material, out: Path) -> None:
     show_constants(material)
     show_services(material, lacking=False)
     warn(["Estimates can be wrong by a factor of 10 in life. Every result that uses them is marked."])
-    _write(out, HEADING + material_text(material), material_figure(material))
+    write_fit(out, HEADING + material_text(material), material_figure(material))
 
 
 def finish_update(update: "Update", out: Path) -> None:
@@ -105,4 +106,4 @@ def finish_update(update: "Update", out: Path) -> None:
         f"by {update.scatter:.2g} in lg N."
     )
     warn([*update.material.doubts.values(), *update.doubts()])
-    _write(out, update.posterior().as_json(), update_figure(update))
+    write_fit(out, update.posterior().as_json(), update_figure(update))

@@ -30,7 +30,10 @@ def materials(
         _plot(with_every_rule(loaded), plot)
     say(printable(f"{loaded.name}: {loaded.description}".rstrip(": ")), "bold")
     show_constants(with_every_rule(loaded))
+    _show_chaboche(loaded)
+    _show_rupture(loaded)
     show_services(loaded, lacking=True)
+    _show_cautions_beyond_fatigue(loaded)
     if plot:
         say(f"Wrote {plot}.")
 
@@ -66,6 +69,10 @@ def _show_library() -> None:
         others = [service.name for service in services if service.lacking]
         models = f"all but {', '.join(others)}" if len(served) > len(others) > 0 else ", ".join(served)
         temperatures = ", ".join(f"{t:g}" for t in material.temperatures) or "any"
+        if (curve := material.rupture_curve) and curve.temperature_range:
+            tested = " to ".join(dict.fromkeys(f"{t:.0f}" for t in curve.temperature_range))
+            models = f"{models}; creep rupture at {tested} °C".lstrip("; ")
+            temperatures = temperatures if served else tested
         rows.append((name, material.description, temperatures, models or "none as it stands"))
     columns = ("material", "description", "°C", "models")
     show_table(columns, rows, left=columns)
@@ -105,6 +112,56 @@ def show_constants(material: "Material") -> None:
     for source, number in sources.items():
         say(printable(f"[{number}] {source}"))
     say()
+
+
+def _show_chaboche(material: "Material") -> None:
+    from fepost.cli.console import say, show_table
+    from fepost.material import Constants
+    from fepost.material.chaboche import PLASTIC_STRAINS, RATES, chaboche
+    from fepost.material.derivations import CYCLIC_CURVE
+
+    if not material.has(*CYCLIC_CURVE):
+        return
+    heats = dict.fromkeys(t for name in CYCLIC_CURVE for t in material.column(name))
+    rows = []
+    for t in sorted(t for t in heats if t is not None) or [None]:  # type: ignore[list-item]
+        found = chaboche(*(getattr(Constants(material, t), name) for name in CYCLIC_CURVE))
+        figures = (f"{value:.6g}" for value in (found.size, *found.moduli))
+        rows.append(("any" if t is None else f"{t:g}", *figures, f"{found.misfit:.1%}"))
+    columns = ("°C", "k", *(f"C{number}" for number in range(1, len(RATES) + 1)), "worst error")
+    show_table(columns, rows, "Chaboche constants for a solver, in MPa")
+    low, high = (f"{100 * strain:g}" for strain in PLASTIC_STRAINS)
+    say(
+        f"With γ = {', '.join(f'{rate:g}' for rate in RATES)}, k + Σ (Ci/γi)·tanh(γi·εp) follows the cyclic curve from "
+        f"{low} to {high} % of plastic strain. Such a model relaxes mean stress, which is not always safe."
+    )
+    say()
+
+
+def _show_rupture(material: "Material") -> None:
+    from fepost.cli.console import say, show_table
+
+    if (curve := material.rupture_curve) is None:
+        return
+    say(f"Creep rupture curve: {curve.form}", "bold")
+    say(f"{curve.equation}, in hours, MPa and kelvin{', with Q in kJ/mol' * ('Q' in curve.terms())}.")
+    rows = [(symbol, f"{value:.7g}") for symbol, value in curve.terms().items()]
+    rows += [(f"σu at {t:g} °C", f"{strength:g}") for t, strength in curve.strength]
+    for label, span in (("tested MPa", curve.stress_range), ("tested °C", curve.temperature_range)):
+        rows.append((label, " to ".join(dict.fromkeys(f"{end:g}" for end in span)) if span else "not stated"))
+    for label, value in (("longest test, h", curve.longest_hours), ("scatter of lg tr", curve.scatter)):
+        rows += [(label, f"{value:g}")] if value else []
+    show_table(("constant", "value"), rows, left=["constant"])
+    say(printable(f"Source: {curve.source}{', estimated' * curve.estimated}"))
+    say()
+
+
+def _show_cautions_beyond_fatigue(material: "Material") -> None:
+    from fepost.cli.console import say
+
+    notes = material.rupture_curve.notes(material.name) if material.rupture_curve else []
+    for caution in [*(note.message for note in notes), *material.cautions_on(material.stated)]:
+        say(printable(f"Warning: {caution}"), "yellow")
 
 
 def show_services(material: "Material", lacking: bool) -> None:

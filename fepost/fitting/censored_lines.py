@@ -20,6 +20,8 @@ class Line(NamedTuple):
     scatter: float
     likelihood: float
     """Its logarithm, up to a constant."""
+    leverage: Array
+    """Each observation's pull on its own fitted value."""
 
 
 def _with_bounds(terms: Array, observed: Array, censored: Array, start: Array, scatter: float) -> tuple[Array, float]:
@@ -65,7 +67,8 @@ def _free_line(terms: Array, observed: Array, censored: Array) -> Line | None:
     to_terms = np.linalg.inv(triangle) / sizes[:, None]
     information = (basis.T * _slopes(residual / scatter, censored)[1]) @ basis / scatter**2
     covariance = to_terms @ np.linalg.pinv(information) @ to_terms.T
-    return Line(to_terms @ weights, covariance, scatter, float(log_likelihood(residual, scatter, censored).sum()))
+    likelihood = float(log_likelihood(residual, scatter, censored).sum())
+    return Line(to_terms @ weights, covariance, scatter, likelihood, (basis**2).sum(axis=1))
 
 
 def best_line(terms: Array, observed: Array, censored: Array, falling: Sequence[int] = ()) -> Line | None:

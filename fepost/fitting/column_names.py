@@ -32,6 +32,8 @@ _SPELLINGS = {
     "stress_ratio": "loadratio rσ",
     "strain_ratio": "rε",
     "ratio": "r rratio rvalue",
+    "tensile_hold": "tensileholdtime tensiledwell tensiledwelltime tensionhold hold holdtime dwell dwelltime",
+    "compressive_hold": "compressiveholdtime compressivedwell compressivedwelltime compressionhold",
     "phase": "phaseangle phaseshift φ phi",
     "temperature": "t temp testtemperature",
     "material": "alloy",
@@ -59,6 +61,8 @@ _TRANSLATIONS = {
     "shear_stress_amplitude": "剪应力幅 切应力幅 剪切应力幅",
     "stress_ratio": "应力比 载荷比 spannungsverhältnis",
     "strain_ratio": "应变比",
+    "tensile_hold": "保载时间 拉伸保载时间 haltezeit",
+    "compressive_hold": "压缩保载时间",
     "phase": "相位 相位差 相位角",
     "temperature": "温度 试验温度 temperatur",
     "material": "材料 牌号 werkstoff",
@@ -96,6 +100,7 @@ _SUFFIXES: tuple[str, ...] = (
     "rad",
 )
 _SUFFIXES += ("n/mm2", "n/mm²", "n/mm^2", "c", "k", "f", "deg", "degrees", "cycle", "cycles")
+_SUFFIXES += ("s", "sec", "seconds", "min", "minutes", "h", "hours")
 
 
 class Column(NamedTuple):
@@ -137,7 +142,7 @@ def _meaning(name: str) -> tuple[str | None, str]:
     return None, ""
 
 
-def _other_columns(table: Table, positions: list[int]) -> dict[str, list[str]]:
+def other_columns(table: Table, positions: list[int]) -> dict[str, list[str]]:
     rows = [cells for _, cells in table.written(range(len(table))).values()] if positions else []
     others: dict[str, list[str]] = {}
     for at in positions:
@@ -175,4 +180,4 @@ def find_columns(table: Table) -> tuple[dict[str, Column], dict[str, list[str]]]
         if key in found:
             raise InputError(f"{table.path}: '{found[key].name}' and '{name}' both give the {key}. Keep one.")
         found[key] = Column(name, unit)
-    return found, _other_columns(table, unused)
+    return found, other_columns(table, unused)

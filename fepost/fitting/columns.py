@@ -7,6 +7,7 @@ import numpy as np
 
 from fepost.errors import InputError
 from fepost.fitting.column_names import Column
+from fepost.fitting.time_units import in_hours
 from fepost.formats.text.table import Table
 from fepost.solution import Array
 
@@ -23,6 +24,13 @@ PLAIN_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECA
 
 def celsius(values: Any, unit: str) -> Any:
     return np.round(values * _CELSIUS[unit][0] + _CELSIUS[unit][1], 6)
+
+
+def temperature_unit(unit: str) -> str | None:
+    """As c, k or f; None for any other."""
+    bare = re.sub(r"deg(rees?|\.)?|[°º˚\s_]|^o", "", unit.casefold().replace("℃", "c").replace("℉", "f"))
+    bare = {"celsius": "c", "摄氏度": "c", "kelvin": "k", "fahrenheit": "f"}.get(bare, bare)
+    return bare if bare in _CELSIUS else None
 
 
 def refuse_row(table: Table, wrong: Array, problem: str) -> None:
@@ -64,18 +72,26 @@ def _with_ditto_marks(table: Table, column: Column) -> Array:
     return values
 
 
+def _hold_hours(table: Table, column: Column, values: Array) -> Array:
+    refuse_row(table, values < 0, f"'{column.name}' is negative. Give a hold in compression as compressive_hold.")
+    if (factor := in_hours(column.unit)) is None and values.any():
+        raise InputError(f"{table.path}: '{column.name}' needs a unit of time after its name: (s), (min) or (h).")
+    return values * (factor or 0)
+
+
 def read_values(table: Table, key: str, column: Column) -> Array:
-    """A column in MPa, mm/mm, °C or degrees. An empty cell is NaN."""
+    """A column in MPa, mm/mm, °C, hours or degrees. An empty cell is NaN."""
     if "strain" in key and key != "strain_ratio":
         return _strains(table, column)
     if "stress" in key and key != "stress_ratio":
         return _stresses(table, column)
     values = _with_ditto_marks(table, column)
     if key == "temperature":
-        unit = re.sub(r"deg\.?|[°º\s]", "", column.unit.replace("℃", "c").replace("℉", "f")) or "c"
-        if unit not in _CELSIUS:
+        if not (unit := "c" if column.unit in ("", "°", "deg") else temperature_unit(column.unit)):
             raise unknown_unit(table, column, "°C, K or °F")
         return np.asarray(celsius(values, unit))
+    if key.endswith("_hold"):
+        return _hold_hours(table, column, np.nan_to_num(values))
     if key == "phase" and column.unit == "rad":
         return np.degrees(values)
     if column.unit and not (key == "phase" and column.unit in _DEGREES):

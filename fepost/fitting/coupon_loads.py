@@ -87,4 +87,6 @@ def read_loads(table: Table, columns: dict[str, Column], conditions: Conditions)
         "phase": np.where(sheared, read.get("phase", 0.0), 0.0),
         "strain_ratio": given["strain_ratio"],
         "temperature": given["temperature"],
+        "tensile_hold": read.get("tensile_hold", np.zeros(len(table))),
+        "compressive_hold": read.get("compressive_hold", np.zeros(len(table))),
     } | {name: np.where(sheared, values, 0.0) for name, values in shear.items()}

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fepost.errors import InputError, suggest
+from fepost.errors import InputError
 from fepost.fitting.coupons import Coupons
 from fepost.fitting.curves import CURVES, DUCTILITY, STRENGTH, WALKER, B, C, NoSuchTests, Problem
 from fepost.fitting.knees import BEYOND, KNEE, is_bent, sn_points, solve_sn
@@ -16,6 +16,8 @@ from fepost.material import Material
 from fepost.material.entries import Entry
 from fepost.material.glossary import GLOSSARY
 from fepost.material.tables import OPTIONAL_ENERGY_TERMS
+
+FATIGUE_CURVES = (*CURVES,)
 
 _MAIN_CURVES = ("strain-life", "sn")
 _MOST_TEMPERATURES = 30
@@ -201,15 +203,16 @@ def fit_material(
     tests: Coupons, base: Material, curves: Sequence[str] = (), settings: Mapping[str, Entry] | None = None
 ) -> Fitted:
     """`base` with curves fitted at each temperature of the tests; by default, those that the columns allow."""
-    curves = [curve.strip().lower().replace("_", "-").replace("s-n", "sn") for curve in curves]
-    for curve in curves:
-        if curve not in CURVES:
-            raise InputError(f"--curve: unknown curve '{curve:.60}'. {suggest(curve, CURVES)}")
     require_temperature(tests, base)
+    fitted = Fitted(base, base)
+    if tests.has_hold.all():
+        fitted.warnings.append("Every test has a hold, so the curves already include its creep, and hold only for it.")
+    elif tests.has_hold.any():
+        fitted.skipped.append(f"{tests.has_hold.sum()} tests have a hold. `fepost validate` predicts those.")
+        tests = tests.take(~tests.has_hold)
     groups = tests.by_temperature()
     if len(groups) > _MOST_TEMPERATURES:
         raise InputError(f"{tests.path} has {len(groups)} temperatures. Give each series its nominal temperature.")
-    fitted = Fitted(base, base)
     for temperature, group in groups.items():
         _fit_row(fitted, temperature, group, curves, settings or {})
     fitted.material = with_poisson_ratio(_with_every_sn_table(fitted))

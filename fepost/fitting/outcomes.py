@@ -19,6 +19,7 @@ RAN_OUT = re.compile(
     rf"|(?:{_NOT}(?:[ _-](?:yet|been|a|any|de))*|\bun)[ _-]?{_BREAK}"
     rf"|{_CHINESE_NOT}(?:有|曾|见|发生|出现|发现|疲劳)*{_CHINESE_BREAK}"
     r"|(?<![\w-])(?-i:R[./]?O)\.?(?![\w-]| ?\d+$)|^r[./]?o\.?$|^(stopped|discontinued)$|(^|(?<=\d) ?)(→|->)$"
+    r"|^(test )?(still )?(running|in progress|on-?going|continuing)$"
     r"|durchl(ä|ae?)ufer|越出|溢出|^通过$",
     re.IGNORECASE,
 )
@@ -36,7 +37,7 @@ _UNCLEAR = re.compile(
     r"|discontinu|removed|re-?test|grip|thread|buckl|outside|overload|无效|作废|剔除|中[止断]|停|夹",
     re.IGNORECASE,
 )
-_RUNOUT_MARK = re.compile(
+RUNOUT_MARK = re.compile(
     r"^(>=?|≥|＞)\s*|\s*(\+|[→↑⇒➔➝⟶]|-+>|\(?(run.?out|r[./]?o\.?)\)?|[(（]?未断[)）]?)$", re.IGNORECASE
 )
 _VALID = re.compile(r"(test )?valid(ity| test)?\??|gültig|(是否)?有效", re.IGNORECASE)
@@ -60,7 +61,7 @@ def _counts(table: Table, key: str, column: Column) -> tuple[Array, Array]:
     if column.unit and column.unit not in _LIFE_UNITS[key] and MEANING.get(column.unit) != key:
         raise unknown_unit(table, column, "cycles or reversals")
     texts = table.texts(column.name)
-    counts = np.array([count_in(_RUNOUT_MARK.sub("", text)) for text in texts])
+    counts = np.array([count_in(RUNOUT_MARK.sub("", text)) for text in texts])
     empty = np.array([not text for text in texts])
     refuse_row(table, empty, f"'{column.name}' is empty, which is not a count of {key}. Start a remark with '# '.")
     wrong = ~(np.isfinite(counts) & (counts >= 1) & (counts <= 1e13))
@@ -70,7 +71,7 @@ def _counts(table: Table, key: str, column: Column) -> tuple[Array, Array]:
         f"'{column.name}' holds '{texts[int(wrong.argmax())]:.40}', which is not a count of {key}. "
         "Write a whole number with no thousands separator, or >1e7 for a test stopped there.",
     )
-    return counts / (2 if key == "reversals" else 1), np.array([bool(_RUNOUT_MARK.search(text)) for text in texts])
+    return counts / (2 if key == "reversals" else 1), np.array([bool(RUNOUT_MARK.search(text)) for text in texts])
 
 
 def _verdict(text: str) -> float:
@@ -159,11 +160,18 @@ def read_outcomes(
     cycles, runout = given[0][0], given[0][1] | given[-1][1]
     differ = np.abs(given[-1][0] / cycles - 1) > _AGREEMENT
     refuse_row(table, differ, "the reversals are not twice the cycles. Keep one of the two columns.")
+    return cycles, with_marks(table, columns, others, runout, cycles >= stopped_at)
+
+
+def with_marks(
+    table: Table, columns: dict[str, Column], others: dict[str, list[str]], runout: Array, reached_stop: Array
+) -> Array:
+    """The run-outs so far, with those that other columns or remarks mark, and unmarked ones that reached the stop."""
     stated = [_marks(table, key, columns[key]) for key in OUTCOMES if key in columns]
     is_settled = np.any([runout, *map(np.isfinite, stated)], axis=0)
     for where, remarks in _remarks_by_test(table, others).items():
         stated.append(_marks_in_remarks(table, remarks, where, is_settled))
-    runout = np.any([runout, (cycles >= stopped_at) & ~is_settled, *(marks == 1 for marks in stated)], axis=0)
+    runout = np.any([runout, reached_stop & ~is_settled, *(marks == 1 for marks in stated)], axis=0)
     for marks in stated:
         refuse_row(table, runout & (marks == 0), "the test is marked both as a run-out and as a failure. Keep one.")
-    return cycles, runout
+    return runout

@@ -117,10 +117,10 @@ def title(curve: str, temperature: float | None) -> str:
     return f"The {curve} curve" + ("" if temperature is None else f" at {temperature:g} °C")
 
 
-def level_count(load: Array) -> int:
+def level_count(load: Array, step: float = _LEVEL_STEP) -> int:
     count, level = 0, 0.0
     for value in np.sort(load):
-        if value > level * _LEVEL_STEP:
+        if value > level * step:
             count, level = count + 1, value
     return count
 

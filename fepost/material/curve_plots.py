@@ -13,6 +13,7 @@ from fepost.common.plotting import font_families, log_scale
 from fepost.errors import InputError
 from fepost.material.constants import Constants
 from fepost.material.glossary import STRAIN_LIFE
+from fepost.material.rupture import RuptureCurve
 from fepost.material.tables import Material
 from fepost.solution import Array
 
@@ -105,12 +106,29 @@ def _lines(material: Material, curve: _Curve) -> Iterator[tuple[float | None, Ar
             yield t, *curve.points(Constants(material, at)), kind
 
 
+def _draw_rupture(axes: Axes, curve: RuptureCurve) -> None:
+    low, high = curve.stress_range or (20, 1500)
+    stress = np.geomspace(low / 2, high * 1.2, 400)
+    for number, heat in enumerate(np.unique(np.linspace(*curve.temperature_range or (500, 1100), 4))):
+        log_hours = curve.log_hours(stress, heat)
+        hours = np.where((log_hours >= 0) & (log_hours <= 6), 10 ** log_hours.clip(0, 6), np.nan)
+        tested = np.where(curve.extrapolated(stress, heat), np.nan, hours)
+        axes.plot(hours, stress, "--", color=f"C{number}", lw=0.8)
+        axes.plot(tested, stress, color=f"C{number}", label=f"{heat:.0f} °C")
+    axes.set(title="Creep rupture", xlabel="hours", ylabel="stress (MPa)")
+    if any(np.isfinite(line.get_xdata()).any() for line in axes.lines):
+        log_scale(axes)
+    axes.legend(fontsize="small")
+
+
 def material_figure(material: Material) -> Figure:
-    """Estimated and derived curves are dashed."""
+    """Estimated, derived and extrapolated curves are dashed."""
     curves = [curve for curve in _CURVES if material.has(*curve.constants)]
-    if not curves:
+    if not curves and not material.rupture_curve:
         raise InputError(f"{material.name} has no whole curve to plot. Leave out --plot to see what it lacks.")
-    figure, all_axes = panels(len(curves), material.name)
+    figure, all_axes = panels(len(curves) + bool(material.rupture_curve), material.name)
+    if material.rupture_curve:
+        _draw_rupture(all_axes.pop(), material.rupture_curve)
     for axes, curve in zip(all_axes, curves, strict=True):
         for t, x, y, kind in _lines(material, curve):
             label = ", ".join(filter(None, ["any temperature" if t is None else f"{t:g} °C", kind]))
