@@ -25,7 +25,7 @@ class _YieldingSection(Plasticity):
     def __init__(self, rule: Plasticity, share: float) -> None:
         super().__init__()
         self.rule, self.share = rule, share
-        vars(self).update(name=rule.name, constants=rule.constants)
+        vars(self).update(name=rule.name, constants=rule.constants, follows_path=rule.follows_path)
 
     def _raised(self, change: Array, history: History, material: Material) -> Array:
         """σ·ε grows as the section's strain does over its elastic part."""

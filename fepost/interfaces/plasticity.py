@@ -5,13 +5,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import ClassVar
 
+import numpy as np
+
 from fepost.counting.history import History
 from fepost.interfaces.plugin import Plugin
-from fepost.material import Material
-from fepost.mechanics.tensor_arrays import elastic_strain, per_row
+from fepost.material import Constants, Material
+from fepost.mechanics.tensor_arrays import elastic_strain, floats, per_row
 from fepost.solution import Array
 
 ELASTIC = ("youngs_modulus", "poisson_ratio")
+CYCLIC_CURVE = (*ELASTIC, "cyclic_strength_coefficient", "cyclic_hardening_exponent")
+PATH_SENSITIVITY = "nonproportional_factor"
 
 
 class Plasticity(Plugin, ABC):
@@ -22,6 +26,12 @@ class Plasticity(Plugin, ABC):
     """True if it takes the solver's strain."""
     corrects: ClassVar[bool] = False
     """True if it expects a linear solution, and so must not meet plastic strain."""
+    follows_path: ClassVar[bool] = False
+    """True if it steps through every instant, each at its own temperature."""
+
+    @property
+    def gives_plastic_strain(self) -> bool:
+        return self.corrects or self.reads_strain
 
     @abstractmethod
     def apply(self, blocks: Sequence[History], material: Material) -> tuple[list[History], Array | None]:
@@ -33,6 +43,23 @@ class Plasticity(Plugin, ABC):
         By default the block is taken as settled, so a peak late in it relieves the cycles before that peak.
         """
         return self.apply([*past, block], material)[0][-1]
+
+    def elastic_strain(self, history: History, material: Material) -> Array:
+        """The elastic part of the strain in a `history` that this rule gave. The `material` must have E and ν."""
+        heat = temperatures_of(history, material) if self.follows_path or self.reads_strain else None
+        if heat is None:
+            return np.asarray(with_elastic_strain(history, material).strain)
+        constants = Constants(material, heat.ravel(), np.repeat(np.arange(history.node_count), history.instants))
+        modulus, poisson = (per_row(getattr(constants, name), heat.size) for name in ELASTIC)
+        return elastic_strain(floats(history.stress.reshape(-1, 1, 6)), modulus, poisson).reshape(history.stress.shape)
+
+
+def temperatures_of(history: History, material: Material) -> Array | None:
+    """(nodes, instants) as the metal meets them; None where there are none, or the material states its own."""
+    heat = history.temperature if history.actual_temperature is None else history.actual_temperature
+    if heat is None or material.temperature is not None:
+        return None
+    return np.broadcast_to(heat, history.stress.shape[:2])
 
 
 def with_elastic_strain(history: History, material: Material) -> History:

@@ -91,7 +91,7 @@ def _walk(points: Array, radii: Array, centres: Array, last: int, start: int, en
 def _settle(
     points: Array, radii: Array, centres: Array, legs: Array, repeats: Array, slack: float, most_runs: int
 ) -> bool:
-    """Enter a layer's centre at each point. A block that `repeats` runs until it settles; if all do, so does the duty."""
+    """Enter a layer's centre at each point. False if the blocks that repeat, or their duty, do not settle."""
     put(centres, 0, _ZERO)
     last, once = 0, len(legs) == 1 or not repeats[0]
     for _ in range(most_runs):

@@ -1,9 +1,9 @@
 """The cyclic curve as an overlay of layers that yield one after another.
 
-A layer is a von Mises surface in the space of the linear stress over E. The load drags it along, and what yielding does
-is a weighted sum of the layers' centres. In units of the stress at which plastic strain equals elastic, the curve has n'
-as its only constant, so one table serves all materials. A layer has the same part in the plastic strain at every n',
-which is what lets plastic strain carry over from one temperature to another.
+A layer is a von Mises surface in the space of the linear stress over E. The load drags it along, and what yielding
+does is a weighted sum of the layers' centres. In units of the stress at which plastic strain equals elastic, the curve
+has n' as its only constant, so one table serves all materials. A layer has the same part in the plastic strain at
+every n', which is what lets plastic strain carry over from one temperature to another.
 """
 
 from functools import cache

@@ -56,8 +56,8 @@ def lay_path(
 ) -> int:
     """Fill in `points`, with steps of at most so many `degrees`, and return how many there are.
 
-    Point 0 is the unloaded part, and `point_of` gets the point of each instant. For each block, `legs` gets where these
-    start: the steps that lead to it from the block before, its own instants, the steps that close its loop, and the rest.
+    Point 0 is the unloaded part, and `point_of` gets the point of each instant. For each block, `legs` gets where
+    these start: the steps to it from the block before, its own instants, the steps that close its loop, and the rest.
     """
     known = heat[node, 0]
     curve = curve_at(known, rows, curves, node)
@@ -71,7 +71,7 @@ def lay_path(
             if closing:
                 legs[block, 2] = count
             warming = heat[node, after] - heat[node, before]
-            steps = max(1, int(math.ceil(min(abs(warming) / degrees, MOST_STEPS))))
+            steps = max(1, math.ceil(min(abs(warming) / degrees, MOST_STEPS)))
             for step in range(1, steps + 1 - closing):
                 left = 1 - step / steps
                 if heat[node, after] - left * warming != known:

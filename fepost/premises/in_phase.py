@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from fepost.counting.history import History
-from fepost.interfaces.plasticity import with_elastic_strain
+from fepost.interfaces.plasticity import ELASTIC, PATH_SENSITIVITY, Plasticity
 from fepost.material import Material
 from fepost.mechanics.envelope import envelope
-from fepost.mechanics.tensor_arrays import deviators, floats
+from fepost.mechanics.path_factor import path_factor
+from fepost.mechanics.tensor_arrays import floats
 from fepost.premises.evidence import Evidence
 from fepost.solution import Array, Note
 
@@ -17,46 +18,38 @@ _YIELDS = 0.05  # the range of plastic strain over that of the whole
 _SHARE = 0.25  # of a node's damage, for a loop to govern it
 
 
-def path_factor(strain: Array) -> Array:
-    """F of closed paths (nodes, instants, 6), from 0 on a line to near 1 on a circle."""
-    points = deviators(strain) * np.sqrt([1, 1, 1, 2, 2, 2])
-    steps = np.roll(points, -1, axis=1) - points
-    lengths = np.linalg.norm(steps, axis=2, keepdims=True)
-    shares = lengths / np.maximum(lengths.sum(axis=1, keepdims=True), 1e-300)
-    middles = points + steps / 2
-    middles -= (shares * middles).sum(axis=1, keepdims=True)
-    moments = sum(np.einsum("nti,ntj->nij", shares * part, part) for part in (middles, steps / np.sqrt(12)))
-    values = np.linalg.eigvalsh(moments).clip(min=1e-300)
-    return np.sqrt(values[:, -2] / values[:, -1])
-
-
-def _factors(history: History, material: Material) -> Array:
+def _factors(history: History, rule: Plasticity, material: Material) -> Array:
     """F where the loop yields, and its plastic strain turns too; else 0."""
-    elastic = with_elastic_strain(history, material).strain
-    if history.strain is None or elastic is None or history.instants < 3:
+    if history.strain is None or not material.has(*ELASTIC) or history.instants < 3:
         return np.zeros(history.node_count)
-    factor, plastic_factor = path_factor(history.strain), path_factor(history.strain - elastic)
-    plastic, whole = (envelope(floats(strain))[1] for strain in (history.strain - elastic, history.strain))
-    return np.where((plastic > _YIELDS * whole) & (plastic_factor > _TURNING / 2), factor, 0.0)
+    plastic = history.strain - rule.elastic_strain(history, material)
+    factor, plastic_factor = path_factor(history.strain, plastic), path_factor(plastic)
+    plastic_range, whole_range = (envelope(floats(strain))[1] for strain in (plastic, history.strain))
+    return np.where((plastic_range > _YIELDS * whole_range) & (plastic_factor > _TURNING / 2), factor, 0.0)
 
 
 def check(evidence: Evidence) -> Iterator[Note]:
-    if sum(len(block.loop.which) for block in evidence.plan.blocks) < 3:
+    plan = evidence.plan
+    if sum(len(block.loop.which) for block in plan.blocks) < 3 or not plan.plasticity.gives_plastic_strain:
         return
+    models = {name: model for name, model in plan.models.items() if not model.linear_elastic}
+    reads_strain = any(model.uses_strain for model in models.values())
     nodes = evidence.governing()
     factors = np.zeros(len(nodes))
     for rows, chunk in evidence.chunks(nodes):
-        for course in (
-            chunk.assess(name).new for name, model in evidence.plan.models.items() if not model.linear_elastic
-        ):
+        if reads_strain and chunk.material.has(PATH_SENSITIVITY):
+            continue
+        for course in (chunk.assess(name).new for name in models):
             total = course.miner(course.mean_pass)
             for share in course.mean_pass:
                 governs = course.miner([share]) > _SHARE * total
-                factors[rows] = np.maximum(factors[rows], governs * _factors(share.damage.low.history, chunk.material))
+                own = _factors(share.damage.low.history, plan.plasticity, chunk.material)
+                factors[rows] = np.maximum(factors[rows], governs * own)
     if len(rows := np.flatnonzero(factors > _TURNING)):
         message = (
             f"At {evidence.node(nodes[rows[0]])} the metal yields out of phase (path factor {factors[rows[0]]:.2f}). "
-            "In such tests most models give over twice the life, mecp in half of them. Compare with liu, which errs "
-            "least, and accept this only with tests of your own or a margin for it."
+            "In such tests most models give over twice the life, mecp in half of them. "
+            f"{'Give' if reads_strain else 'Add a strain model, such as mecp, and give'} the material a "
+            f"{PATH_SENSITIVITY}: `fepost fit` finds it from out-of-phase tests, and 1 suits most alloys tested."
         )
         yield Note(message, code="out_of_phase", doubt=True)

@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 from typing import ClassVar
 
-from fepost.interfaces.plasticity import ELASTIC, Plasticity
+from fepost.interfaces.plasticity import CYCLIC_CURVE, Plasticity
 from fepost.solution import Array
 from fepost.toolkit import History, Material, notch_corrected
 
@@ -12,7 +12,7 @@ class Neuber(Plasticity):
     citation = (
         "Neuber, J. Applied Mechanics 28 (1961); for tensors, Hoffmann and Seeger, J. Eng. Mater. Technol. 107 (1985)"
     )
-    constants = (*ELASTIC, "cyclic_strength_coefficient", "cyclic_hardening_exponent")
+    constants = CYCLIC_CURVE
     corrects = True
     equal_energy: ClassVar[bool] = False
 
