@@ -1,11 +1,11 @@
 """The table of counted cycles that a life model reads."""
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from fepost.common.caching import cached_property
 from fepost.counting.history import History
 from fepost.counting.tracks import SIGNALS, Tracks
 from fepost.material import Constants, Material

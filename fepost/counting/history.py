@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from fepost.common.caching import cached_property
 from fepost.counting.line import Line
 from fepost.counting.tracks import SIGNALS, Cones, Tracks
 from fepost.material import Constants, Material

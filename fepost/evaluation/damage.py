@@ -3,10 +3,10 @@
 import copy
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 
+from fepost.common.caching import cached_property
 from fepost.common.status import Status
 from fepost.counting.critical import Choice, Planes
 from fepost.counting.cycles import Cycles
@@ -88,6 +88,10 @@ class LoopDamage:
             rows = cycles.largest_rows[np.diff(cycles.offsets) > 0] if len(cycles) else np.empty(0, np.int64)
             largest[cycles.node[rows]] = self.cycle_damage(cycles, life, small=True)[rows]
         return self.whole - largest
+
+    def may_open_worse(self, instants: int, negligible: float) -> Array:
+        """Where a first run through the loop, before its peak has relieved anything, could matter."""
+        return self.whole * instants / 2 > negligible  # no inner cycle is worse than the largest
 
     @property
     def largest_turns(self) -> Array:

@@ -1,18 +1,23 @@
 """Skipping nodes that provably take no damage, before their planes are sought and their cycles counted."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, fields, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fepost.counting.history import History
 from fepost.evaluation.plan import Plan
 from fepost.interfaces.life import LifeModel
-from fepost.material import Material
+from fepost.material import Constants, Material
 from fepost.mechanics.envelope import envelope
+from fepost.mechanics.tensor_arrays import per_row
 from fepost.solution import Array
 
 WORTH_SCREENING = 8  # instants; a shorter loop is counted about as fast as it is bounded
+
+
+class _Mode(NamedTuple):
+    is_shear: bool
 
 
 @dataclass(frozen=True)
@@ -26,9 +31,26 @@ class WorstCycles:
     max_shear_stress: Array
     strain_amplitude: Array
     shear_strain_amplitude: Array
+    tracks: _Mode | None = None
+    """For a model that has modes, the one to judge by"""
 
     def __len__(self) -> int:
         return len(self.max_stress)
+
+    def take(self, rows: Array) -> "WorstCycles":
+        return replace(self, **{f.name: getattr(self, f.name)[rows] for f in fields(self) if f.name != "tracks"})
+
+
+def can_bound(plan: Plan, models: list[LifeModel]) -> bool:
+    return not plan.depths and all(model.monotonic and model.counted_signal() != "von-mises" for model in models)
+
+
+def shortest_life(model: LifeModel, worst: WorstCycles, constants: Constants) -> Array:
+    """In either mode, if the model has two. Where it gives no number, nothing is known."""
+    tables: list[Any] = [replace(worst, tracks=_Mode(shear)) for shear in (False, True)] if model.has_modes else [worst]
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        shortest = np.min([per_row(model.life(table, constants), len(worst)) for table in tables], axis=0)
+    return np.where(np.isnan(shortest), 0.0, shortest)
 
 
 def _worst_cycles(history: History) -> WorstCycles:
@@ -46,12 +68,10 @@ def mark_harmless(loops: list[History], span: History, plan: Plan, user: LifeMod
     if not loops or plan.runout.cycles == np.inf:
         return
     models = [model for model in plan.models.values() if model.linear_elastic == user.linear_elastic]
-    if plan.depths or not all(m.monotonic and m.counted_signal() != "von-mises" for m in models):
+    if not can_bound(plan, models):
         return
-    worst: Any = _worst_cycles(span)
-    constants = span.constants(material)
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        shortest = np.min([model.life(worst, constants) for model in models], axis=0)
+    worst, constants = _worst_cycles(span), span.constants(material)
+    shortest = np.min([shortest_life(model, worst, constants) for model in models], axis=0)
     harmless = shortest > 1.001 * max(plan.runout.of(model, material) for model in models)
     if span.temperature is not None:
         # A cycle may span only the cooler instants, and nothing says that those are the kinder ones.

@@ -49,6 +49,7 @@ class Mecp(LifeModel):
     citation = f"{THESIS}, chapter 3"
     constants = (*STRAIN_LIFE, *SHEAR_STRAIN_LIFE[1:])
     has_modes = True
+    monotonic = True
 
     def parameter(self, cycles: Cycles, constants: Constants) -> Array:
         shear, tensile = shear_work(cycles), tensile_work(cycles)
