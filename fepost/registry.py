@@ -24,6 +24,7 @@ KINDS = {
     "coupling": ("coupling", "coupling", "Coupling"),
     "spectral": ("spectral method", "spectral", "SpectralMethod"),
     "accumulation": ("accumulation rule", "accumulation", "Accumulation"),
+    "creep": ("rule of creep damage", "creep", "CreepDamage"),
     "writers": ("writer", "writer", "Writer"),
 }
 

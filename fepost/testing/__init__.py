@@ -2,4 +2,4 @@
 
 import pytest
 
-pytest.register_assert_rewrite("fepost.testing.accumulation", "fepost.testing.life", "fepost.testing.readers")
+pytest.register_assert_rewrite(*(f"fepost.testing.{kind}" for kind in ("accumulation", "creep", "life", "readers")))
