@@ -34,7 +34,7 @@ def init(
     temperature: Annotated[str | None, _option("T", "Of the whole part: 650 for °C, or such as 1200F.")] = None,
     temperature_unit: Annotated[str | None, _option("C|K|F", "What the file's own temperatures are in.")] = None,
     plasticity: Annotated[
-        str | None, _option("RULE", "neuber or glinka for a linear solution, solver or none.")
+        str | None, _option("RULE", "neuber, glinka or incremental for a linear solution, solver or none.")
     ] = None,
     states: Annotated[
         list[str] | None, _option("LOOP", "A block's states, such as 0,1 or 0,all; 0 is at rest. Repeatable.")

@@ -124,7 +124,7 @@ class Choices:
     def _rule_needs(self) -> list[str]:
         """A model that takes the linear stress, or no strain, asks less of the rule."""
         models = [registry.load("life", name) for name in self.models]
-        if self.plasticity not in ("neuber", "glinka") or all(model.linear_elastic for model in models):
+        if self.plasticity not in ("neuber", "glinka", "incremental") or all(model.linear_elastic for model in models):
             return []
         return list(registry.load("plasticity", self.plasticity).constants)
 
@@ -168,7 +168,7 @@ class Choices:
         if self.plasticity == "solver" and solution.strain is None:
             reason = solution.strain_refusal or "Choose neuber for a linear solution."
             raise InputError(f"--plasticity solver needs strain, and none was read from {file.name}. {reason}")
-        if self.plasticity in ("neuber", "glinka") and solution.plastic:
+        if self.plasticity in ("neuber", "glinka", "incremental") and solution.plastic:
             raise InputError(
                 f"--plasticity {self.plasticity} corrects a linear solution, but {file.name} holds plastic strain. "
                 "Choose solver."

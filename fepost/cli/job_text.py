@@ -86,7 +86,7 @@ def _source_table(
     elif solution and solution.plastic and solution.strain is not None:
         yield _setting("plasticity", "solver", "the file holds plastic strain")
     else:
-        yield _setting("plasticity", None, "neuber or glinka: correct a linear solution. none: strain by Hooke's law")
+        yield _setting("plasticity", None, "neuber, glinka or incremental correct a linear solution; none does not")
         if not solution or solution.strain is not None:
             yield f"{'':32} # solver: stress and strain as an elastic-plastic analysis solved them"
     yield from (_setting(key, value) for key, value in source.options.items())

@@ -21,6 +21,7 @@ class Status(IntFlag):
     MESH_TOO_COARSE = 4096
     ACCUMULATION_GUARD = 8192
     OTHER_PLANE_WORSE = 16384
+    NOT_CONVERGED = 131072
 
 
 MEANINGS = {
@@ -39,6 +40,7 @@ MEANINGS = {
     Status.MESH_TOO_COARSE: "The mesh is too coarse to resolve the averaging line.",
     Status.ACCUMULATION_GUARD: "The accumulation rule met levels outside its range, or an order that misleads it.",
     Status.OTHER_PLANE_WORSE: "Another plane takes much more damage than the one that was counted.",
+    Status.NOT_CONVERGED: "Not evaluated: the incremental notch correction did not converge.",
 }
 
 CURES = {
@@ -47,7 +49,7 @@ CURES = {
     Status.FAILS_AT_ONCE: "Such nodes fail at once: check the loads, and that the stress is in MPa.",
     Status.TEMPERATURE_OUTSIDE: "Give the material constants for that temperature.",
     Status.ABOVE_YIELD: 'Consider plasticity = "neuber"; but no rule corrects the amplitude of a random vibration.',
-    Status.NON_PROPORTIONAL: 'Solve the cycle elastic-plastically, and use plasticity = "solver".',
+    Status.NON_PROPORTIONAL: 'Use plasticity = "incremental", which follows the path.',
     Status.OUTSIDE_MODEL: "Compare with another model, or extend the curve.",
     Status.ESTIMATED_CONSTANTS: "Such estimates can be wrong by a factor of 10 in life: fit constants to tests.",
     Status.COUPLING_GUARD: 'Compare with coupling = "miner".',
@@ -55,6 +57,7 @@ CURES = {
     Status.MESH_TOO_COARSE: "Refine the mesh there.",
     Status.ACCUMULATION_GUARD: 'Compare with Miner\'s life, and prefer repeat = "iterate".',
     Status.OTHER_PLANE_WORSE: 'Check with plane = "max-damage".',
+    Status.NOT_CONVERGED: 'It needs a cyclic_hardening_exponent of at most 0.5. Use plasticity = "neuber" or "solver".',
 }
 
 

@@ -27,6 +27,10 @@ class History:
     """(nodes, instants), or (nodes, 1) where it does not vary"""
     lines: Mapping[float, "Line[History]"] = field(default_factory=dict)
     """By depth: the same loop along each node's line into the material"""
+    actual_temperature: Array | None = None
+    """What the metal meets, where `temperature` is only that at which its cycles are judged"""
+    flags: Array | None = None
+    """Each node's `Status` flags from the plasticity rule that gave this loop"""
     wanted: Array | None = field(default=None, init=False)
     """Set before any counting to leave out nodes that can't take damage."""
     shared: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from fepost.common.status import Status
 from fepost.evaluation.loading import Loading
 from fepost.evaluation.loads import BlockLoad, without_invalid
 from fepost.evaluation.passes import Passes, Share
@@ -110,7 +111,12 @@ class Assessment:
 
     @cached_property
     def evaluated(self) -> Array:
-        return self.chunk.valid & ~np.isnan(self.new.miner_life + self.new.accumulated.life)
+        return self.chunk.valid & ~np.isnan(self.new.miner_life + self.new.accumulated.life) & ~self.unsettled
+
+    @property
+    def unsettled(self) -> Array:
+        """Where the plasticity rule did not converge, in any loop that has been asked for."""
+        return (self.chunk.loading.flags & int(Status.NOT_CONVERGED) > 0) & self.runs.remembers
 
     @cached_property
     def life(self) -> Array:
@@ -129,9 +135,8 @@ class Assessment:
             return np.maximum(self.life - plan.flown_passes, 0.0)
         if self.used is None:
             return None
-        return np.where(
-            self.evaluated & ~np.isnan(self.used.miner(self.used.service)), self.used.accumulated.life, np.nan
-        )
+        known = self.evaluated & ~np.isnan(self.used.miner(self.used.service)) & ~self.unsettled
+        return np.where(known, self.used.accumulated.life, np.nan)
 
     @cached_property
     def block_damage(self) -> Array:

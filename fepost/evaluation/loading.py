@@ -10,10 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from fepost.common.status import Status
 from fepost.counting.history import History
 from fepost.counting.line import Line
 from fepost.evaluation.loads import BlockLoad
 from fepost.evaluation.plan import Plan
+from fepost.evaluation.turning_paths import as_models_take_it
 from fepost.evaluation.vibrating import VibratingBlock
 from fepost.interfaces.plasticity import with_elastic_strain
 from fepost.material import Material
@@ -35,6 +37,7 @@ def known_constant(history: History, material: Material, name: str) -> Any:
 class Loading:
     def __init__(self, plan: Plan, loads: list[BlockLoad], material: Material, above: "Loading | None" = None) -> None:
         self.plan, self.loads, self.material = plan, loads, material
+        self.rule = as_models_take_it(plan.plasticity, material)
         self.vibrating: dict[int, VibratingBlock] = {
             b: VibratingBlock(load.history, load.vibration, block.vibration, material, above and above.vibrating[b])
             for b, (block, load) in enumerate(zip(plan.all_blocks, loads, strict=True))
@@ -69,6 +72,8 @@ class Loading:
             for number, loop in enumerate(loops if lines else []):
                 loops[number] = replace(loop, lines={d: line.map(itemgetter(number)) for d, line in lines.items()})
             self._views[make, arguments] = loops
+            for each in (*loops, *(point for line in self._below.values() for point in line.points)):
+                self.flags |= 0 if each.flags is None else each.flags & int(Status.NOT_CONVERGED)
         return self._views[make, arguments]
 
     def vibration_loop(self, block: int, axis: History) -> History:
@@ -91,7 +96,7 @@ class Loading:
     def _taken(self, loops: list[History], linear: bool) -> tuple[list[History], Array | None]:
         if linear:
             return [with_elastic_strain(loop, self.material) for loop in loops], None
-        return self.plan.plasticity.apply(loops, self.material)
+        return self.rule.apply(loops, self.material)
 
     def _settled(self, order: Order, linear: bool, levelled: bool) -> list[History]:
         loops, flags = self._taken(self._levelled(order) if levelled else self.loops_of(order), linear)
@@ -109,7 +114,7 @@ class Loading:
 
     def _levelled_after(self, past: Order, order: Order) -> list[History]:
         before, loops = self.loops_of(past), self._levelled(order)
-        run_after = self.plan.plasticity.run_after
+        run_after = self.rule.run_after
         return [run_after([*before, *loops, *loops[: k + 1]], loop, self.material) for k, loop in enumerate(loops)]
 
     def like_the_row(self, order: Order, block: int, linear: bool, past: Order) -> list[History]:
@@ -119,7 +124,7 @@ class Loading:
         return self._of(block, order, self._view(Loading._levelled_after, past, order))
 
     def _after(self, past: Order, block: int, opening: bool) -> list[History]:
-        before, own, rule = self.loops_of(past), self.solved[block], self.plan.plasticity
+        before, own, rule = self.loops_of(past), self.solved[block], self.rule
         if opening:
             return [rule.run_after(before, own[0], self.material)]
         return [rule.run_after([*before, *own[: k + 1]], loop, self.material) for k, loop in enumerate(own)]
@@ -140,7 +145,11 @@ class Loading:
             return loops
         hottest = np.max([loop.hottest for loop in loops if loop.hottest is not None], axis=0)[:, None]
         return [
-            replace(loop, temperature=floats(np.where(uneven, hottest, loop.temperature)))
+            replace(
+                loop,
+                temperature=floats(np.where(uneven, hottest, loop.temperature)),
+                actual_temperature=loop.temperature,
+            )
             for loop in loops
             if loop.temperature is not None
         ]
@@ -160,12 +169,13 @@ class Loading:
             np.concatenate([loop.stress for loop in loops], axis=1),
             np.concatenate(strains, axis=1) if len(strains) == len(loops) else None,
             floats(np.concatenate(heats, axis=1)) if heats else None,
+            actual_temperature=self.solved_in_a_row(order).temperature if levelled else None,
         )
 
     def _in_a_row(self, order: Order, linear: bool, past: Order) -> list[History]:
         row = self.solved_in_a_row(order, levelled=True)
         if past:
-            return [self.plan.plasticity.run_after([*self.loops_of(past), row], row, self.material)]
+            return [self.rule.run_after([*self.loops_of(past), row], row, self.material)]
         return self._taken([row], linear)[0]
 
     def in_a_row(self, order: Order, linear: bool, past: Order = ()) -> History:

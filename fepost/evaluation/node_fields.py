@@ -74,6 +74,7 @@ def node_status(assessment: Assessment, peak_stress: Array) -> Array:
     if uses_estimates(plan, model, chunk.material):
         status |= int(Status.ESTIMATED_CONSTANTS)
     status[~assessment.evaluated] = int(Status.UNDEFINED)
+    status[assessment.unsettled] = int(Status.NOT_CONVERGED)
     status[~chunk.valid] = int(Status.INVALID_INPUT)
     return status.astype(np.int32)
 

@@ -9,7 +9,7 @@ from typing import Any
 from fepost.interfaces.accumulation import Accumulation, Repeat
 from fepost.interfaces.coupling import Coupling
 from fepost.interfaces.life import LifeModel
-from fepost.interfaces.plasticity import ELASTIC, Plasticity
+from fepost.interfaces.plasticity import ELASTIC, PATH_SENSITIVITY, Plasticity
 from fepost.material import Material
 from fepost.solution import Array
 
@@ -152,6 +152,8 @@ class Plan:
                 names += ELASTIC
             if not each.linear_elastic:
                 names += self.plasticity.constants
+                if each.uses_strain and self.plasticity.gives_plastic_strain and material.has(PATH_SENSITIVITY):
+                    names += [PATH_SENSITIVITY, *ELASTIC]
         couplings = [block.vibration.coupling for block in self.all_blocks if block.vibration]
         names += [name for coupling in couplings for name in coupling.constants if material.has(name)]
         return list(dict.fromkeys(names))

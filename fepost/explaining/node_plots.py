@@ -48,15 +48,18 @@ def _history(axes: Axes, loops: list[TracedLoop], weight: Array) -> None:
 
 def _finer(history: History) -> History:
     if history.instants > _SHORT:
-        return History(history.stress, history.strain, history.temperature)
+        return replace(history, lines={})
     shares = np.arange(_STEPS)[:, None] / _STEPS
 
     def between(values: Array) -> Array:
-        return floats((values[:, :, None] + shares * (np.roll(values, -1, 1) - values)[:, :, None]).reshape(1, -1, 6))
+        finer = values[:, :, None] + shares * (np.roll(values, -1, 1) - values)[:, :, None]
+        return floats(finer.reshape(1, -1, values.shape[2]))
 
-    strain, heat = history.strain, history.hottest
+    def heat(values: Array | None) -> Array | None:
+        return None if values is None else between(np.broadcast_to(values, (1, history.instants))[..., None])[..., 0]
+
     return History(
-        between(history.stress), None if strain is None else between(strain), None if heat is None else heat[:, None]
+        between(history.stress), None, heat(history.temperature), actual_temperature=heat(history.actual_temperature)
     )
 
 
@@ -64,7 +67,9 @@ def _hysteresis(axes: Axes, trace: Trace, loops: list[TracedLoop], weight: Array
     paths = [loop.damage.history for loop in loops]
     if trace.plan.plasticity.corrects and not trace.model.linear_elastic:
         paths = [
-            path if loop.is_ellipse else trace.plan.plasticity.run_after(loop.past, _finer(loop.solved), trace.material)
+            path
+            if loop.is_ellipse
+            else trace.chunk.loading.rule.run_after(loop.past, _finer(loop.solved), trace.material)
             for loop, path in zip(loops, paths, strict=True)
         ]
     for number, (loop, path) in enumerate(zip(loops, paths, strict=True)):

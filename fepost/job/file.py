@@ -28,8 +28,8 @@ class Source(Options):
 
     path: Names = Field(description="the result file, a list of them or a glob")
     plasticity: str = Field(
-        description='"neuber" or "glinka" to correct a linear solution, "solver" for stress and strain as solved, '
-        'or "none" for strain by Hooke\'s law'
+        description='"neuber", "glinka" or "incremental" to correct a linear solution, "solver" for stress and '
+        'strain as solved, or "none" for strain by Hooke\'s law'
     )
     mesh: Names | None = None
     units: Units | None = None

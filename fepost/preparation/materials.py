@@ -117,8 +117,10 @@ def unit_of(constant: str, plan: Plan) -> str:
 def follows_field(material: Material, plan: Plan, field_exists: bool) -> bool:
     """Whether the constants come from the solution's temperatures. Refuses where they must and there are none."""
     needs = all_needs(material, plan)
-    if material.temperature is not None or material.span(needs) == (-np.inf, np.inf):
+    if material.temperature is not None:
         return False
+    if material.span(needs) == (-np.inf, np.inf):
+        return field_exists and plan.plasticity.follows_path  # which tells thermal stress by it
     if not field_exists and material.varies_with_temperature(needs):
         known = ", ".join(f"{t:g}" for t in material.temperatures)
         raise InputError(

@@ -41,6 +41,7 @@ from fepost.formats.text.workbook import is_workbook
 from fepost.material import Constants, Derivation, Material
 from fepost.material.glossary import Quantity
 from fepost.mechanics.tensor_arrays import dyads, floats, per_row, principal_axes, von_mises
+from fepost.toolkit.incremental_rule import path_corrected
 from fepost.toolkit.life_curves import (
     SHEAR_STRAIN_LIFE,
     SHEAR_STRESS_LIFE,
@@ -113,6 +114,7 @@ __all__ = [
     "life_on_line",
     "more_damaging",
     "notch_corrected",
+    "path_corrected",
     "per_row",
     "principal_axes",
     "read_blocks",

@@ -10,7 +10,7 @@ from pytest import approx
 from scipy.spatial.transform import Rotation
 
 import fepost
-from fepost.premises.in_phase import path_factor
+from fepost.mechanics.path_factor import path_factor
 from fepost.reliability.running import run_reliability
 from support.jobs import STEEL, brick, codes, command, doubts, rotated, uniaxial, warnings_of
 from support.plain_flight import E, loop_life, passes_left, strain_of
