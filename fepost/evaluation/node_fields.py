@@ -6,11 +6,12 @@ import numpy as np
 
 from fepost.common.field_names import Fields, field_name
 from fepost.common.status import Status
+from fepost.evaluation import shortcuts
 from fepost.evaluation.assessment import Assessment, Chunk
 from fepost.evaluation.averages import line_fields
 from fepost.evaluation.damage import NO_MODE
 from fepost.evaluation.loading import known_constant
-from fepost.evaluation.loads import Loads, build_histories
+from fepost.evaluation.loads import Loads
 from fepost.evaluation.plan import Plan
 from fepost.evaluation.random_life import REACH, RandomLife
 from fepost.evaluation.safety import safety_factor
@@ -165,14 +166,23 @@ def shared_fields(chunk: Chunk) -> Fields:
     return {name: np.where(chunk.valid, values, np.nan) for name, values in fields.items()}
 
 
+def _chunk_fields(chunk: Chunk) -> Fields:
+    fields = shared_fields(chunk)
+    for model in chunk.plan.models:
+        own = model_fields(chunk.assess(model), fields["peak_stress"])
+        fields |= {field_name(quantity, model): values for quantity, values in own.items()}
+    return fields
+
+
 def life_fields(plan: Plan, loads: Loads, material: Material) -> Fields:
     """The work of a run on one chunk."""
-    loads = loads.read() if plan.required_passes else loads  # the search for a safety factor returns to them
-    chunk = Chunk(plan, build_histories(plan, loads), material)
-    fields = shared_fields(chunk)
-    for model in plan.models:
-        own = model_fields(chunk.assess(model), fields["peak_stress"])
-        if plan.required_passes:
-            own["safety_factor"] = safety_factor(plan, loads, material, model, own["life"])
-        fields |= {field_name(quantity, model): values for quantity, values in own.items()}
+    loads = loads.read()
+    fields, unseen = shortcuts.shortened(_chunk_fields, plan, loads, material)
+    for model, damage in unseen.items():
+        fields[field_name(DROPPED, model)] += damage
+    if unseen:
+        fields[STEPS] = np.where(np.isnan(fields["peak_stress"]), np.nan, shortcuts.step_norms(plan, loads))
+    for model in plan.models if plan.required_passes else ():
+        life = fields[field_name("life", model)]
+        fields[field_name("safety_factor", model)] = safety_factor(plan, loads, material, model, life)
     return fields

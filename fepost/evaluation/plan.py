@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from fepost.common.caching import cached_property
+from fepost.evaluation.channel_path import ChannelPath
 from fepost.interfaces.accumulation import Accumulation, Repeat
 from fepost.interfaces.coupling import Coupling
 from fepost.interfaces.life import LifeModel
@@ -23,6 +25,13 @@ class Loop:
     weights: Array
     labels: tuple[str, ...] = ()
     """The state named at each instant: "0", a number or a name. Empty for a measured history."""
+    stands_for: int = 0
+    """The instants of the whole history, where some have been left out"""
+
+    @cached_property
+    def path(self) -> ChannelPath:
+        """Of a measured history."""
+        return ChannelPath(self.weights)
 
 
 @dataclass(frozen=True)

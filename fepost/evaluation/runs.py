@@ -152,11 +152,10 @@ class Runs:
 
         `later` has the damage of the block's later runs, each at the nodes where it holds.
         """
-        instants = self.loading.solved[b][0].instants
+        instants = self.plan.all_blocks[b].loop.stands_for or self.loading.solved[b][0].instants
         if not self.remembers or instants < 4:
             return None
-        # No inner cycle is worse than the largest.
-        where = np.sum([holds * damage.low.whole for damage, holds in later], axis=0) * instants / 2 > NEGLIGIBLE
+        where = np.any([holds & damage.low.may_open_worse(instants, NEGLIGIBLE) for damage, holds in later], axis=0)
         if not np.any(where):
             return None
         loop = replace(self.loading.after(past, b, opening=True)[0])

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fepost.evaluation.assessment import Chunk
-from fepost.evaluation.loads import Loads, build_histories
+from fepost.evaluation import shortcuts
+from fepost.evaluation.loads import Loads
 from fepost.evaluation.plan import Plan
 from fepost.material import Material
 from fepost.solution import Array, Note
@@ -48,8 +48,7 @@ class _Search:
         by_state = np.tile(scale, (len(self.loads.states), 1))
         by_state[list(self.plan.fixed_states)] = 1.0
         loads = self.loads.part(rows).changed(lambda v: by_row(by_state, v, 1), lambda _, v: by_row(scale, v))
-        chunk = Chunk(self.plan, build_histories(self.plan, loads), self.material)
-        return self.record(rows, log_scale, chunk.assess(next(iter(self.plan.models))).life)
+        return self.record(rows, log_scale, shortcuts.lives(self.plan, loads, self.material))
 
 
 def safety_factor(plan: Plan, loads: Loads, material: Material, model: str, life: Array) -> Array:

@@ -1,12 +1,14 @@
 """Evaluating a study: from its chunks to whole fields on the mesh."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from fepost.common.field_names import Fields, field_name
 from fepost.common.status import Status
 from fepost.evaluation.node_fields import life_fields
+from fepost.evaluation.shortcuts import task_size
 from fepost.execution.chunks import Runner
 from fepost.preparation.study import Study
 
@@ -27,6 +29,7 @@ def evaluate_study(study: Study, runner: Runner) -> Fields:
             return name
         return field_name("life", next((m for m in models if name.endswith(field_name("", m))), models[0]))
 
+    runner = replace(runner, sizing=task_size)
     computed = runner.mesh_fields("Evaluating lives", life_fields, plan, study.loads, study.groups, decided_by)
     selected = np.zeros(solution.mesh.node_count, bool)
     for group in study.groups:

@@ -29,10 +29,11 @@ class Runner:
     resources: Resources
     progress: Progress = SILENT
     checkpoint: Checkpoint | None = None
+    sizing: Callable[[Plan, int, Resources], int] = chunk_size
 
     def fields(self, description: str, work: Work, plan: Plan, loads: Loads, group: Group) -> dict[str, Array]:
         """Fields with one row for each node of the group. `description` also tells one work's checkpoints apart."""
-        size = chunk_size(plan, len(loads.states), self.resources)
+        size = self.sizing(plan, len(loads.states), self.resources)
         chunks = [slice(start, start + size) for start in range(0, len(group.nodes), size)]
         keys = [hashlib.sha256(f"{description} {group.set_name}".encode() + group.nodes[c].tobytes()) for c in chunks]
         finished = [self.checkpoint is not None and key.digest() in self.checkpoint for key in keys]

@@ -12,11 +12,13 @@ from fepost.common.field_names import Fields, field_name
 from fepost.common.resources import Resources
 from fepost.common.status import Status
 from fepost.common.wording import number
+from fepost.evaluation import shortcuts
 from fepost.evaluation.assessment import Chunk
 from fepost.evaluation.loads import Loads, build_histories
 from fepost.evaluation.node_fields import STEPS, SWING
 from fepost.evaluation.plan import Plan
 from fepost.evaluation.sizing import chunk_size
+from fepost.material import Material
 from fepost.preparation.materials import Group
 from fepost.preparation.net_sections import NetSection
 from fepost.solution import Array, Note, Solution
@@ -104,17 +106,26 @@ class Evidence:
     ) -> Iterator[tuple[Array, Chunk]]:
         """Places in `nodes`, and those nodes as a chunk. By default under the run's own plan, loads and materials."""
         plan, loads = plan or self.plan, loads or self.loads
-        size = chunk_size(plan, len(loads.states), self.resources)
+        for rows, material in self._parts(nodes, chunk_size(plan, len(loads.states), self.resources), groups):
+            yield rows, Chunk(plan, build_histories(plan, loads.part(nodes[rows])), material, screened=False)
+
+    def _parts(self, nodes: Array, size: int, groups: list[Group] | None) -> Iterator[tuple[Array, Material]]:
         for group in groups or self.groups:
             members = np.flatnonzero(np.isin(nodes, group.nodes))
-            for rows in (members[start : start + size] for start in range(0, len(members), size)):
-                yield rows, Chunk(plan, build_histories(plan, loads.part(nodes[rows])), group.material, screened=False)
+            for start in range(0, len(members), size):
+                yield members[start : start + size], group.material
 
     def lives(
         self, nodes: Array, plan: Plan | None = None, loads: Loads | None = None, groups: list[Group] | None = None
     ) -> Array:
         """Of a new part at these nodes, by the model that gives the shortest."""
         plan, lives = plan or self.plan, np.full(len(nodes), np.inf)
+        if shortcuts.has_shortcuts(plan):
+            states = len(self.loads.states)
+            for rows, material in self._parts(nodes, shortcuts.task_size(plan, states, self.resources), groups):
+                found = shortcuts.lives(plan, (loads or self.loads).part(nodes[rows]), material)
+                lives[rows] = np.fmin(lives[rows], found)
+            return lives
         for rows, chunk in self.chunks(nodes, replace(plan, flown_blocks=[]), loads, groups):
             lives[rows] = np.fmin.reduce([lives[rows], *(chunk.assess(model).life for model in plan.models)])
         return lives

@@ -23,7 +23,9 @@ def check(evidence: Evidence) -> Iterator[Note]:
     plan = evidence.plan
     with np.errstate(divide="ignore", over="ignore"):
         least = np.fmin.reduce([1 / (1 / evidence.of("life", m) + evidence.of(DROPPED, m)) for m in plan.models])
-    nodes = evidence.least(least, least < _horizon(evidence))
+    near = least < _horizon(evidence)
+    # At a node that was skipped as harmless, `least` is only a bound. Those must not crowd out the damaged ones.
+    nodes = np.union1d(evidence.least(least, near), evidence.least(least, near & np.isfinite(evidence.life)))
     if plan.runout.stated and np.isfinite(evidence.life[nodes]).any():
         cure = "Large cycles erase a fatigue limit: remove runout from the job, or set it to inf."
     else:

@@ -21,25 +21,13 @@ RIVAL = 0.7  # of the surface's stress: a node with less has several times its l
 _BAND = 10.0  # °C that count as equally hot
 _BANDS = 400
 _MOST_INSTANTS = 64
-_MOST_CHANNELS = 4
 
 
 def outer_instants(loop: Loop) -> Loop:
     """Of a measured history, the corners of its channels' hull: stress is linear in them, and peaks there."""
     if loop.labels or len(loop.weights) <= _MOST_INSTANTS:
         return loop
-    from scipy.spatial import ConvexHull
-
-    centred = loop.weights - loop.weights.mean(axis=0)
-    axes, sizes, _ = np.linalg.svd(centred / np.maximum(np.abs(centred).max(axis=0), 1e-300), full_matrices=False)
-    points = axes[:, sizes > 1e-7 * sizes[0]]
-    if points.shape[1] > _MOST_CHANNELS:
-        return loop
-    if points.shape[1] > 1:
-        rows = np.sort(ConvexHull(points, qhull_options="QJ").vertices)
-    else:
-        rows = np.array([axes[:, 0].argmin(), axes[:, 0].argmax()])
-    return Loop(loop.which[rows], loop.weights[rows])
+    return Loop(loop.which[loop.path.corners], loop.weights[loop.path.corners])
 
 
 def outline_of(plan: Plan) -> Plan:
