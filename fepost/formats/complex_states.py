@@ -1,11 +1,12 @@
 """Which states of a solution are complex, where its source does not say."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from fepost.formats.lazy_field import is_lazy
-from fepost.solution import Array, Solution, State
+from fepost.solution import CUT_FACES, Array, Note, Solution, State
 
 _NODES_AT_ONCE = 1 << 16
 
@@ -25,3 +26,15 @@ def with_complex_marked(solution: Solution) -> Solution:
             for number, state in enumerate(states)
         ]
     return replace(solution, states=states)
+
+
+def doubts_of_cyclic_modes(solution: Solution, path: Path) -> list[Note]:
+    """A listing or report does not mark the modes of a sector, but its mesh shows that it is one."""
+    is_sector = any(name.startswith(f"{CUT_FACES}_cyclic") for name in solution.mesh.sets)
+    unmarked = (s.is_mode and s.frequency and not s.is_complex and s.nodal_diameter is None for s in solution.states)
+    message = (
+        f"{path.name} has modes of a cyclic sector, and does not give their nodal diameters. Unless those are 0, or "
+        "the sector is the worst of an expanded rotor, another sector can be several times as stressed. Name the "
+        ".rst or .frd file, or the export of the .odb."
+    )
+    return [Note(message, code="partial_amplitude", doubt=True)] if is_sector and any(unmarked) else []

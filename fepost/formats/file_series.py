@@ -63,6 +63,8 @@ class _Files:
             raise InputError(f"{path} holds {solution.state_count} states, not {count}. Export each state to a file.")
         notes = list(solution.notes)
         for name in sorted(set(presumed) ^ fields_of(solution).keys() if presumed else ()):
+            if name == "stress_imaginary":
+                raise InputError(f"Only one of {path} and {self.first_path} is complex. Name each kind on its own.")
             why = solution.strain_refusal if name == "strain" else None
             message = f"Only some files of the series have a {name}. {why or 'Export it in every state.'}"
             notes.append(Note(message, code="missing_values" if name in presumed else "left_out"))

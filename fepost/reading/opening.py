@@ -10,7 +10,7 @@ import numpy as np
 
 from fepost.common.units import SYSTEMS, TO_CELSIUS, system_name
 from fepost.errors import InputError, suggest
-from fepost.formats.complex_states import with_complex_marked
+from fepost.formats.complex_states import doubts_of_cyclic_modes, with_complex_marked
 from fepost.formats.lazy_field import in_memory, is_lazy, keep_first_with_stress, with_findings
 from fepost.formats.read_failures import reading_of
 from fepost.formats.series import attach_mesh, with_idle_set
@@ -95,6 +95,7 @@ def read_as_stated(
     if solution.strain_refusal:
         notes.append(Note(solution.strain_refusal, warning=False))
     solution = with_complex_marked(solution)
+    notes += doubts_of_cyclic_modes(solution, paths[0])
     return replace(solution, notes=list(dict.fromkeys(notes))), geometry.units if geometry else None
 
 

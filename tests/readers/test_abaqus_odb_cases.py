@@ -47,16 +47,26 @@ def test_each_material_keeps_its_value_where_they_meet(exported):
     assert solution.stress[0, solution.mesh.cells["hexahedron"][1], 1] == pytest.approx([450] * 8)
 
 
-@pytest.mark.parametrize(("case", "what"), [("cyclic_mode", "cyclic modes"), ("complex_mode", "complex modes")])
-def test_a_database_of_only_complex_modes_is_refused(exported, case, what):
-    with pytest.raises(SystemExit, match=what):
-        exported(case)
-
-
 @pytest.mark.parametrize(
-    ("case", "message"), [("static_and_harmonic", "1 frames of step 'Sweep'"), ("unknown_element", "1 elements")]
+    ("case", "real", "imaginary", "diameter"),
+    [
+        ("cyclic_mode", [30], [40], 3),
+        ("complex_mode", [30], [40], None),
+        ("static_and_harmonic", [0, 800, 1], [0, 0, 100], None),
+    ],
 )
-def test_what_is_left_out_is_counted_and_reaches_the_run(exported, case, message):
+def test_a_complex_result_is_one_state_with_both_parts(exported, case, real, imaginary, diameter):
+    solution = fepost.read(exported(case))
+    assert solution.stress[:, 0, 0] == pytest.approx(real) and solution.stress_imaginary[:, 0, 0] == pytest.approx(
+        imaginary
+    )
+    last = solution.states[-1]
+    assert (last.is_complex, last.nodal_diameter, last.is_mode) == (True, diameter, "mode" in case)
+    assert last.frequency == pytest.approx(174.3, abs=0.06) and not warnings(solution)
+
+
+def test_what_is_left_out_is_counted_and_reaches_the_run(exported):
+    case, message = "unknown_element", "1 elements"
     result = fepost.run(job_for(exported(case), [{"states": [0, 2], "count": 1}], source={"units": "mm-MPa"}))
     assert result.worst.life == pytest.approx(strain_life(400 / 207000))
     assert sum(message in warning["message"] for warning in result.summary["warnings"]) == 1

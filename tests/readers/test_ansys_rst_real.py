@@ -45,7 +45,7 @@ def assert_close(found, printed, share=1e-6):
 @pytest.mark.parametrize(
     ("name", "nodes", "states", "units", "plastic"),
     [
-        ("cyc12", 802, 3, "mm-MPa", True),
+        ("cyc12", 401, 3, "mm-MPa", True),
         ("engineering_data", 2720, 1, "m-Pa", False),
         ("extrapolate_2d", 98, 1, "m-Pa", False),
         ("file_cyclic", 51, 30, "m-Pa", False),
@@ -114,7 +114,7 @@ def test_the_sector_turned_round_matches_the_whole_rotor_without_thermal_strain(
 
 def test_the_stored_copy_of_a_sector_gives_no_second_hot_spot(real):
     solution = real("cyc12")
-    assert np.isnan(solution.stress[:, solution.node_id > 401]).all()
+    assert solution.node_id.max() == 401
     assert any("98 elements were left out" in note.message for note in solution.notes)
     assert {"CYCLIC_M01H", "CYCLIC_M01L"} <= solution.mesh.sets.keys()
 

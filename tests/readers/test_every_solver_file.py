@@ -46,7 +46,7 @@ READ = {
     "ansys_prnsol/bfe_brick_nlist.txt": (12221, 0, 0),
     "ansys_prnsol/hexbeam_prnsol_s.txt": (99, 0, 1),
     "ansys_prnsol/shell181_listing_excerpt.txt": (8, 0, 1),
-    "ansys_rst/cyc12.rst": (802, 196 // 2, 3),  # it stores its one sector twice
+    "ansys_rst/cyc12.rst": (401, 196 // 2, 3),  # it stores its one sector twice
     "ansys_rst/engineering_data.rst": (2720, 675, 1),
     "ansys_rst/extrapolate_2d.rst": (98, 70, 1),
     "ansys_rst/file_cyclic.rst": (51, 4, 30),

@@ -53,19 +53,9 @@ def test_one_part_of_a_distributed_solution_is_refused_under_any_name(cases, tmp
         fepost.read(shutil.copy(cases / "distributed_part.rst", tmp_path / "blade.rst"))
 
 
-@pytest.mark.parametrize("name", ["cyclic_modal.rst"])
-def test_one_part_of_a_vibration_raises_a_doubt(cases, name):
-    assert doubts(fepost.read(cases / name)) == ["partial_amplitude"]
-
-
 def test_cyclic_modes_are_labelled_by_nodal_diameter(cases):
     labels = [state.label for state in fepost.read(cases / "cyclic_modal.frd").states]
     assert labels == [f"step 1, nodal diameter {number}, mode 1" for number in range(5)]
-
-
-def test_a_harmonic_rst_is_called_that(cases):
-    with pytest.raises(InputError, match="a harmonic response"):
-        fepost.read(cases / "harmonic.rst")
 
 
 def test_one_point_bricks_raise_a_doubt_without_their_deck(cases, tmp_path):

@@ -140,7 +140,7 @@ def fil_increment(increment, procedure=1):
 
 def fil_point(label, point, location=0, section=0, direct=3, shear=3, **fields):
     """A point's header and tensors. Location 0 is an integration point, 1 a centroid, 2 and 4 nodes."""
-    keys = {"S": 11, "E": 21, "PE": 22, "EE": 25, "THE": 88, "LE": 89}
+    keys = {"S": 11, "E": 21, "PE": 22, "CE": 23, "EE": 25, "THE": 88, "LE": 89}
     records = [[1, int(label), point, section, location, "", direct, shear, 0, 0]]
     for field, tensor in fields.items():
         values = in_abaqus_order(field, tensor).tolist()

@@ -82,8 +82,11 @@ def element_results(results, dtype, packing):
     return record(index) + data
 
 
-def write_rst(path, points, elements, sets, header=None, units=6, keyopts=None, dtype="<f8", packing=None):
-    """Nodes and elements are numbered from 1. `header` overrides items of the result header by their places."""
+def write_rst(path, points, elements, sets, header=None, units=6, keyopts=None, dtype="<f8", packing=None, **of_sets):
+    """Nodes and elements are numbered from 1. `header` overrides items of the result header by their places.
+
+    `of_sets` may give each set's `times`, and its harmonic `indices`.
+    """
     body = bytearray()
 
     def put(data):
@@ -119,9 +122,10 @@ def write_rst(path, points, elements, sets, header=None, units=6, keyopts=None, 
         put(encoded[id(solved.elements)])
 
     count = len(sets)
+    times, indices = of_sets.get("times", np.arange(1, count + 1)), of_sets.get("indices", np.arange(count))
     items = {1: 12, 3: len(points), 4: count, 7: len(elements), 9: count, 20: units, 21: 1}
-    items[11], items[12] = put(record(addresses + [0] * count)), put(record(np.arange(1, count + 1), "<f8"))
-    items[17], items[16] = put(record(np.arange(count))), put(record(header_of(80, geometry)))
+    items[11], items[12] = put(record(addresses + [0] * count)), put(record(times, "<f8"))
+    items[17], items[16] = put(record(indices)), put(record(header_of(80, geometry)))
     items[23] = put(b"")
     first = record(header_of(100, {1: 12, 5: units})) + record(header_of(80, items | (header or {})))
     path.write_bytes(first + body)

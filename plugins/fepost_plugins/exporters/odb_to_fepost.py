@@ -24,12 +24,10 @@ MYPY = False
 if MYPY:
     from typing import Any  # noqa: F401 (used by the type comments)
 
-FORMAT = 2
-FIELDS = ("S", "E", "LE", "EE", "PE", "CE", "IE", "THE", "PEEQ", "NT11", "TEMP")
+FORMAT = 3
+FIELDS = ("S", "E", "LE", "EE", "PE", "CE", "IE", "THE", "PEEQ", "CEEQ", "NT11", "TEMP")
 # Steps whose frames are no states of stress, by a part of their procedure's name.
 NO_STATES = {
-    "STEADY STATE DYNAMICS": "a harmonic response",
-    "COMPLEX FREQUENCY": "complex modes",
     "RANDOM RESPONSE": "a random response",
     "RESPONSE SPECTRUM": "a response spectrum",
 }
@@ -137,6 +135,7 @@ def export_instance(instance, elements, archive):
     points = {node.label: np.append(node.coordinates, 0.0)[:3] for node in instance.nodes}
     wanted, used = None if elements is None else set(elements.tolist()), set()
     blocks = {}  # type: dict[Any, list[Any]]
+    inside, outside = set(), set()  # type: (set[int], set[int])
     for element in instance.elements:
         nodes = list(element.connectivity)
         # A connector or spring may reach into another instance, or to the ground.
@@ -145,10 +144,13 @@ def export_instance(instance, elements, archive):
             material = "".join(re.findall(r"<\s*(.*?)\s*>", text(category))[:1])
             blocks.setdefault((str(element.type), len(nodes), material), []).append(np.append(element.label, nodes))
             used.update(nodes)
+        if re.match("C3D|CAX|CPS|CPE", str(element.type)):
+            (inside if wanted is None or element.label in wanted else outside).update(nodes)
     labels = sorted(points if wanted is None else used)
     return {
         "name": text(instance.name),
         "labels": archive.store(labels, "i4"),
+        "cut": archive.store(sorted(inside & outside), "i4"),
         "points": archive.store([points[label] for label in labels], "f8"),
         "elements": [
             {"type": key[0], "material": key[2], "rows": archive.store(blocks[key], "i4")} for key in sorted(blocks)
@@ -179,6 +181,11 @@ def coverage(blocks):
     return found
 
 
+def has_conjugates(blocks):
+    # type: (list[Any]) -> bool
+    return all(numbers_of(block, "conjugateData") is not None for block in blocks)
+
+
 def blocks_of(field, picked):
     # type: (Any, dict[str, Any]) -> list[Any]
     return [block for block in field.bulkDataBlocks if block.instance is not None and block.instance.name in picked]
@@ -186,7 +193,7 @@ def blocks_of(field, picked):
 
 def at_element_nodes(field, stored, picked):
     # type: (Any, list[Any], dict[str, Any]) -> list[Any]
-    """Abaqus's own extrapolation. Where it fails, or loses elements or their axes, fepost makes its own."""
+    """Abaqus's own extrapolation. Where it fails, or loses elements, axes or imaginary parts, fepost makes its own."""
     if {str(block.position) for block in stored} != {"INTEGRATION_POINT"}:
         return stored
     try:
@@ -195,14 +202,15 @@ def at_element_nodes(field, stored, picked):
         ELEMENT_NODAL = getattr(sys.modules["odbAccess"], "ELEMENT_NODAL", "ELEMENT_NODAL")
     try:
         nodal = blocks_of(field.getSubset(position=ELEMENT_NODAL), picked)
-        return nodal if coverage(nodal) == coverage(stored) else stored
+        whole = coverage(nodal) == coverage(stored) and has_conjugates(nodal) == has_conjugates(stored)
+        return nodal if whole else stored
     except Exception:
         return stored
 
 
-def export_block(name, block, elements, archive):
-    # type: (str, Any, Any, Archive) -> Any
-    position, section, values = str(block.position), block.sectionPoint, numbers_of(block, "data")
+def export_block(name, block, elements, archive, member="data"):
+    # type: (str, Any, Any, Archive, str) -> Any
+    position, section, values = str(block.position), block.sectionPoint, numbers_of(block, member)
     labels = np.asarray(block.nodeLabels if position == "NODAL" else block.elementLabels)
     if values is None:
         return None
@@ -225,21 +233,60 @@ def export_block(name, block, elements, archive):
     }
 
 
-def what_else(procedure, frame, imaginary, stress):
-    # type: (str, Any, list[str], list[Any]) -> Any
-    """What a frame holds, if that is not one real state of stress."""
+def stress_of(frame, picked):
+    # type: (Any, dict[str, Any]) -> list[Any]
+    return blocks_of(frame.fieldOutputs["S"], picked) if "S" in list(frame.fieldOutputs.keys()) else []
+
+
+def mode_of(frame):
+    # type: (Any) -> Any
+    """What the real and the imaginary frame of a cyclic mode have in common."""
+    return frame.description, getattr(frame, "cyclicModeNumber", None)
+
+
+def imaginary_part(procedure, frame, twin, stress):
+    # type: (str, Any, Any, list[Any]) -> tuple[Any, Any, Any]
+    """The frame and the member that hold the imaginary stress, if there is any; or else why the frame is no state."""
     for name in NO_STATES:
         if name in procedure:
-            return NO_STATES[name]
+            return None, None, NO_STATES[name]
     is_mode = re.match(r"\s*Mode\s+\d", frame.description)
-    if not is_mode and re.search(r"Frequency\s*=", frame.description):
-        return NO_STATES["STEADY STATE DYNAMICS"]
-    if is_mode and ((getattr(frame, "cyclicModeNumber", None) or 0) > 0 or frame.description in imaginary):
-        return "cyclic modes"
-    parts = [numbers_of(block, "conjugateData") for block in stress]
-    if getattr(frame, "isImaginary", False) or any(part is not None and part.any() for part in parts):
-        return "complex modes" if is_mode else "complex stress"
-    return None
+    responds = "STEADY STATE DYNAMICS" in procedure or (not is_mode and re.search(r"Frequency\s*=", frame.description))
+    nonzero = any(part is not None and part.any() for part in (numbers_of(one, "conjugateData") for one in stress))
+    if getattr(frame, "isImaginary", False):
+        return None, None, "an imaginary part with no real one"
+    if twin is not None and (responds or nonzero):
+        return None, None, "the complex response of a cyclic model"
+    if twin is not None:
+        return twin, "data", None
+    if (getattr(frame, "cyclicModeNumber", None) or 0) > 0:
+        return None, None, "cyclic modes with no imaginary frame"
+    if not (responds or nonzero or "COMPLEX FREQUENCY" in procedure):
+        return None, None, None
+    if "Base State" in frame.description or not has_conjugates(stress):
+        return None, None, "complex stress with no imaginary part"
+    return frame, "conjugateData", None
+
+
+def export_field(name, frame, picked, archive, member="data"):
+    # type: (str, Any, dict[str, Any], Archive, str) -> list[Any]
+    """SI stands for the imaginary part of S."""
+    field = frame.fieldOutputs["S" if name == "SI" else name]
+    blocks = at_element_nodes(field, blocks_of(field, picked), picked)
+    exported = [export_block(name, block, picked[block.instance.name], archive, member) for block in blocks]
+    return [block for block in exported if block]
+
+
+def chosen_frames(step, given):
+    # type: (Any, Any) -> list[tuple[Any, Any]]
+    """Each frame with its imaginary twin, or None. Either frame of a cyclic mode brings the other."""
+    frames = [step.frames[number] for number in range(len(step.frames))]
+    places = {(mode_of(one), bool(getattr(one, "isImaginary", False))): at for at, one in enumerate(frames)}
+    pairs = set()
+    for number in frame_numbers(given, len(frames)):
+        real, imaginary = (places.get((mode_of(frames[number]), part), -1) for part in (False, True))
+        pairs.add((real, imaginary) if min(real, imaginary) >= 0 else (number, -1))
+    return [(frames[real], frames[twin] if twin >= 0 else None) for real, twin in sorted(pairs)]
 
 
 def export_frames(odb, picked, options, archive):
@@ -248,36 +295,39 @@ def export_frames(odb, picked, options, archive):
     bare = []  # type: list[str]
     steps = chosen(options.steps, list(odb.steps.keys()), "step")
     for step in odb.steps.values():
-        procedure, missed = str(getattr(step, "procedure", "")).upper(), []
+        procedure, missed, vibrates = str(getattr(step, "procedure", "")).upper(), [], False
         linear = bool(re.search("PERTURBATION|MODAL DYNAMIC", procedure))
         linear = linear or any(re.search(r"2\.2\d*E-16|^Load Case", frame.description) for frame in step.frames)
-        imaginary = [frame.description for frame in step.frames if getattr(frame, "isImaginary", False)]
-        for number in frame_numbers(options.frames, len(step.frames)) if text(step.name) in steps else ():
-            frame, blocks = step.frames[number], []
-            present = [name for name in FIELDS if name in list(frame.fieldOutputs.keys())]
-            stress = blocks_of(frame.fieldOutputs["S"], picked) if "S" in present else []
-            other = stress and what_else(procedure, frame, imaginary, stress)
+        for frame, twin in chosen_frames(step, options.frames) if text(step.name) in steps else ():
+            stress = stress_of(frame, picked)
+            if not stress:
+                if not re.search(r"Base State|^\s*Mode\s*\d|^\s*Increment\s+0\b", frame.description):
+                    bare.append(text(step.name))
+                continue
+            twin = twin if twin is not None and stress_of(twin, picked) else None
+            holder, member, other = imaginary_part(procedure, frame, twin, stress)
             if other:
-                missed.append(other)
-            if not stress and not re.search(r"Base State|^\s*Mode\s*\d|^\s*Increment\s+0\b", frame.description):
-                bare.append(text(step.name))
-            if other or not stress:
+                missed += [other] * ("Base State" not in frame.description)
                 continue
             # Abaqus stores a block for each material, which its extrapolated values need not keep to.
             for block in (block for block in stress if str(block.position) != "NODAL"):
                 region = [text(block.instance.name), archive.store(np.unique(block.elementLabels), "i4")]
                 regions += [region] if region[1] and region not in regions else []
-            for name in present:
-                field = frame.fieldOutputs[name]
-                for block in at_element_nodes(field, stress if name == "S" else blocks_of(field, picked), picked):
-                    blocks.append(export_block(name, block, picked[block.instance.name], archive))
-            record = {"step": text(step.name), "frame": text(frame.description), "blocks": list(filter(None, blocks))}
+            present = ["S"] if member else [name for name in FIELDS if name in list(frame.fieldOutputs.keys())]
+            blocks = [block for name in present for block in export_field(name, frame, picked, archive)]
+            blocks += export_field("SI", holder, picked, archive, member) if member else []
+            vibrates = vibrates or bool(member)
+            record = {"step": text(step.name), "frame": text(frame.description), "blocks": blocks}
             record["perturbation"] = preloaded and linear and "Base State" not in frame.description
+            record["procedure"], record["complex"] = procedure, bool(member)
+            diameter, start = getattr(frame, "cyclicModeNumber", None), getattr(step, "totalTime", None)
+            record["nodal_diameter"] = None if diameter is None or diameter < 0 else int(diameter)
+            record["step_start"] = None if start is None or start < 0 else float(start)
             frames.append(record)
         left_out += [
             {"step": text(step.name), "what": what, "frames": missed.count(what)} for what in sorted(set(missed))
         ]
-        preloaded = preloaded or not (linear or missed or re.search("FREQUENCY|BUCKLE", procedure))
+        preloaded = preloaded or not (linear or missed or vibrates or re.search("FREQUENCY|BUCKLE", procedure))
     return {"frames": frames, "left_out": left_out, "regions": regions, "without_stress": bare}
 
 

@@ -12,9 +12,12 @@ from pydantic import Field
 
 from fepost.solution import Array, Note, Solution
 from fepost.toolkit import Settings
+from fepost_plugins.readers.creep_strain import accumulated, if_any
 
 STRAINS = ("E", "LE", "EE", "PE", "CE", "IE", "THE")
-"""The tensors that `with_strain` uses. It also takes the scalar PEEQ."""
+"""The tensors that `with_strain` uses."""
+EQUIVALENTS = ("PEEQ", "CEEQ")
+"""The scalars that it uses."""
 
 COMPONENTS = ("11", "22", "33", "12", "23", "13")
 """Abaqus's names for xx, yy, zz, xy, yz and xz."""
@@ -42,15 +45,19 @@ def strain_tensor(values: Array) -> Array:
 
 
 def with_strain(solution: Solution, fields: Mapping[str, Array], no_thermal_strain: bool = False) -> Solution:
-    """The solution with `plastic` set, and with either `strain` or `strain_refusal` where the file has any strain.
+    """The solution with `plastic`, `creep_strain`, and `strain` or `strain_refusal`, where the file has any strain.
 
-    `fields` maps Abaqus's names to arrays shaped like the stress, in fepost's order and with tensor shear, and PEEQ to
-    (states, nodes). They may be changed in place. The 33 strain of plane-stress elements may be NaN or, as Abaqus
-    prints it, zero.
+    `fields` maps Abaqus's names to arrays shaped like the stress, in fepost's order and with tensor shear, and PEEQ and
+    CEEQ to (states, nodes). They may be changed in place. The 33 strain of plane-stress elements may be NaN or, as
+    Abaqus prints it, zero. Without CEEQ, creep is summed from CE, so the states must be all of the file's, in order.
     """
     evidence = [fields[name] for name in ("PEEQ", "PE") if name in fields]
     plastic = any(_any_strain(values) for values in evidence) if evidence else None
-    solution = replace(solution, plastic=plastic)
+    creep = fields.get("CEEQ")
+    if creep is None and "CE" in fields:
+        creep = accumulated(fields["CE"], solution.mesh.node_count)
+    creep = if_any(creep)
+    solution = replace(solution, plastic=plastic if creep is None else True, creep_strain=creep)
     total_name = next((name for name in ("LE", "E") if name in fields), None)
     parts = ["IE"] if "IE" in fields else [name for name in ("PE", "CE") if name in fields]
     inelastic = sum((fields[name] for name in parts[1:]), fields[parts[0]]) if parts else None
@@ -61,6 +68,9 @@ def with_strain(solution: Solution, fields: Mapping[str, Array], no_thermal_stra
         strain, note = fields["EE"], Note(f"Strain is {' + '.join(['EE', *parts])}.", warning=False)
         if inelastic is not None:
             strain += inelastic
+        if creep is not None and not {"CE", "IE"} & fields.keys():
+            message = "The part creeps, but CE was not exported, so the strain lacks it and lives may be too long."
+            note = Note(f"{message} Export CE as well.", code="doubtful_strain", doubt=True)
     elif total_name and "THE" in fields:
         strain, note = fields[total_name], Note(f"Strain is {total_name} - THE.", warning=False)
         strain -= fields["THE"]
@@ -94,6 +104,11 @@ def with_strain(solution: Solution, fields: Mapping[str, Array], no_thermal_stra
     return replace(solution, strain=strain, notes=[*solution.notes, note])
 
 
+def field_names(solution: Solution) -> list[str]:
+    names = ("stress", "strain", "temperature", "stress_imaginary", "creep_strain")
+    return [name for name in names if getattr(solution, name) is not None]
+
+
 def last_state(solution: Solution, names: Sequence[str]) -> Solution:
     """One state of a long series, with the fields of these `names` and a warning if it lacks the strain.
 
@@ -104,6 +119,8 @@ def last_state(solution: Solution, names: Sequence[str]) -> Solution:
         why = solution.strain_refusal or "Export it in every state."
         notes.append(Note(f"Some states have no usable strain. {why}", code="missing_values"))
     fields = {name: getattr(solution, name)[-1:] for name in names if getattr(solution, name) is not None}
+    if "creep_strain" in names:
+        fields.setdefault("creep_strain", np.zeros((1, solution.mesh.node_count)))
     return Solution(solution.mesh, **fields, plastic=solution.plastic, notes=notes)
 
 

@@ -14,8 +14,9 @@ from fepost.errors import InputError, suggest
 from fepost.interfaces.reader import Reader
 from fepost.solution import COMPONENTS, Array, Mesh, Note, Solution, State
 from fepost.toolkit import Settings, decode_head, find_layout
+from fepost_plugins.readers.complex_parts import unpaired
 from fepost_plugins.readers.csv_table import quantities
-from fepost_plugins.readers.csv_table.names import DIRECTIONS, STATE_COLUMNS, Meaning, meaning_of
+from fepost_plugins.readers.csv_table.names import DIRECTIONS, STATE_COLUMNS, Meaning, is_part_of_stress, meaning_of
 from fepost_plugins.readers.nodal_tables import STRAIN_PARTS, matching_rows, node_numbers
 
 if TYPE_CHECKING:
@@ -73,6 +74,8 @@ def _open(path: Path) -> tuple[Array, "Table"]:
         raise InputError(
             f"{path} has values by '{table.names[0]}', not by node. {_EXPORT}, with Display Option set to Averaged."
         )
+    for name in filter(is_part_of_stress, table.names):
+        raise unpaired(path, f"the column '{name}'")
     if not any(_results(table)):
         raise InputError(
             f"{path} is a Workbench export of '{table.names[-1]}', which is not a component of stress or strain. "

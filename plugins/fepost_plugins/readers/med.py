@@ -13,6 +13,7 @@ from fepost.errors import InputError, suggest
 from fepost.interfaces.reader import Reader
 from fepost.solution import COMPONENTS, Array, Mesh, Note, Solution, State
 from fepost.toolkit import Block, Settings, from_element_nodes
+from fepost_plugins.readers.complex_parts import part_named, unpaired
 from fepost_plugins.readers.grid import SHELLS_LEFT_OUT, body_kinds, dimension, is_plane, upright
 from fepost_plugins.readers.hdf5_items import array, text, top_level_names
 from fepost_plugins.readers.total_strain import with_total_strain
@@ -101,6 +102,10 @@ class Med(Reader):
 
     def _stress_name(self, fields: dict[str, Any], path: Path) -> str | None:
         stresses = [name for name, field in fields.items() if "SIXX" in _components(field)]
+        for name in stresses:
+            # A result's own name fills the first eight characters.
+            if part_named(name) or part_named(name[:8]):
+                raise unpaired(path, f"'{name}'")
         usable = [name for name in stresses if any(key.startswith("NOE") for key in _steps(fields[name])[0])]
         if stresses and not usable:
             raise InputError(
@@ -132,9 +137,7 @@ def _are_modes(file: Any, displacement: Any, times: list[float], path: Path) -> 
     """MED keeps a mode's frequency as a time, and the line that names the kind of result is mostly cut off."""
     description = text(file.attrs.get("descripteur de fichier", ""))
     if "DYNA_HARMO" in description or "MODE_MECA_C" in description:
-        raise InputError(
-            f"{path} holds complex stress, which fepost does not read. Write static, transient or modal results."
-        )
+        raise unpaired(path, "complex stress")
     if "MODE_MECA" in description or "EVOL_" in description:
         return "MODE_MECA" in description
     # A user chooses some time, or the step between them. No frequency is a round number.

@@ -16,7 +16,8 @@ from fepost.interfaces.reader import Reader
 from fepost.solution import COMPONENTS, Array, Mesh, Note, Solution, State
 from fepost.toolkit import Block, LazyField, Settings, from_cells
 from fepost_plugins.readers import meshio_tensors
-from fepost_plugins.readers.abaqus_strain import last_state
+from fepost_plugins.readers.abaqus_strain import field_names, last_state
+from fepost_plugins.readers.complex_parts import paired_arrays, part_named
 from fepost_plugins.readers.grid import Field, Grid, body_kinds, is_plane, read_vtk, upright
 from fepost_plugins.readers.meshio_xdmf import XdmfSteps, heavy_files
 from fepost_plugins.readers.shear_order import ABAQUS_ORDER, order_notes
@@ -26,6 +27,7 @@ from fepost_plugins.readers.total_strain import with_total_strain
 STRESS = re.compile(r"stress|sigma|^sig|^s$")
 STRAIN = re.compile(r"strain|^eps|^(e|le|ee|me|epto|epel)$")
 TEMPERATURE = re.compile(r"temperature|^(temp|ndtemp|nt|nt11)$")
+CREEP_STRAIN = re.compile(r"ceeq|creq|(accumulated_|effective_)?creep_strain")
 NODE_ID = re.compile(r"^(node_?ids?|original_node_ids|ansys_node_num)$")
 DISPLACEMENT = re.compile(r"^(u|disp|depl|displ|displacements?|nodal.displacements?)_?$")
 NOT_THE_WHOLE = re.compile(r"plastic|thermal|creep|inelastic|dev|princ|back|piola|pk[12]|rate|^eps_?(p|pl|th)$")
@@ -75,21 +77,25 @@ class MeshioFiles(Reader):
         middle = self._read_step(grids[(len(grids) - 1) // 2], path, test_order=False)
         peaks = [np.nan_to_num(np.abs(step.stress)).max(initial=0) for step in (solution, middle)]
         solution = self._read_step(grids[(len(grids) - 1) // (1 + int(np.argmax(peaks)))], path, test_order=True)
-        names = [name for name in ("stress", "strain", "temperature") if getattr(solution, name) is not None]
+        names = field_names(solution)
         decode = partial(self._later_step, grids, names)
         fields = LazyField.of(path, decode, len(grids), solution.mesh.node_count, names)
-        states = [State(time=time) for time in grids.times]
+        states = [_state(time, solution) for time in grids.times]
         return replace(solution, states=states, notes=[*solution.notes, *notes], **fields)
 
     def _later_step(self, grids: XdmfSteps, names: list[str], step: int) -> Solution:
         solution = self._read_step(grids[step], grids.path, test_order=False)
         if not solution.state_count:
             raise InputError(f"{grids.path} has no stress at the time {grids.times[step]:g}. Write it in every step.")
+        if (solution.stress_imaginary is None) == ("stress_imaginary" in names):
+            raise InputError(f"{grids.path} has imaginary stress in only some steps. Write it in every one.")
         return last_state(solution, names)
 
     def _read_step(self, grid: Grid, path: Path, test_order: bool) -> Solution:
         solution, tensors = _mesh_of(grid, path), meshio_tensors.tensors(grid.fields)
-        name = _one(_candidates(tensors, STRESS, self.options.stress_field, "stress", path), "stress", path)
+        found = _candidates(tensors, STRESS, self.options.stress_field, "stress", path)
+        pairs = paired_arrays(found, tensors, path, stated=bool(self.options.stress_field))
+        name = _one(list(pairs), "stress", path)
         if name is None:
             unexplained = [other for other in tensors if not STRAIN.search(other.lower())]
             if any(tensors[other].values.shape[1] in (6, 9) for other in unexplained):
@@ -98,9 +104,12 @@ class MeshioFiles(Reader):
             solution.notes.append(Note(message, code="left_out"))
             return solution
         solution.stress = self._tensor(grid, tensors[name], "Stress", name, solution.notes, path)
-        solution.states = [State(time=grid.time)]
+        if imaginary := pairs[name]:
+            role = "Imaginary stress"
+            solution.stress_imaginary = self._tensor(grid, tensors[imaginary], role, imaginary, solution.notes, path)
+        solution.states = [_state(grid.time, solution)]
         known = self.options.components or meshio_tensors.is_named(tensors[name])
-        if test_order and tensors[name].values.shape[1] == 6 and not known:
+        if test_order and not imaginary and tensors[name].values.shape[1] == 6 and not known:
             solution.notes += _test_of_order(solution, grid, path)
 
         scalars = {name: field for name, field in grid.fields.items() if field.values.shape[1] == 1}
@@ -108,6 +117,9 @@ class MeshioFiles(Reader):
         if name := _one(found, "temperature", path):
             solution.temperature = _at_nodes(grid, scalars[name], scalars[name].values[:, 0], [])
             solution.notes.append(Note(f"Temperature is '{name}'.", warning=False))
+        for name in [name for name in scalars if CREEP_STRAIN.fullmatch(name.lower())][:1]:
+            solution.creep_strain = np.maximum(_at_nodes(grid, scalars[name], scalars[name].values[:, 0], []), 0)
+            solution.plastic = bool((solution.creep_strain > 0).any()) or None
         return self._with_strain(solution, grid, tensors, path)
 
     def _shear_strain(self, grid: Grid, field: Field) -> str | None:
@@ -152,6 +164,11 @@ class MeshioFiles(Reader):
             checked = with_total_strain(replace(solution, notes=notes), strain, f"'{name}'", cure)
             return replace(checked, notes=solution.notes) if checked.strain is None else checked
         return replace(solution, strain=strain, notes=notes)
+
+
+def _state(time: float | None, solution: Solution) -> State:
+    """What a file of complex stress gives as its time may be a frequency, a mode's number or nothing."""
+    return State(time=time) if solution.stress_imaginary is None else State(is_complex=True)
 
 
 def _passed_over(grids: XdmfSteps) -> list[Note]:
@@ -236,7 +253,8 @@ def _candidates(
     fields: dict[str, Field], usual: re.Pattern[str], chosen: str | None, role: str, path: Path
 ) -> list[str]:
     if chosen is None:
-        return [name for name in fields if usual.search(name.lower()) and not NOT_THE_WHOLE.search(name.lower())]
+        plain = {name: part.rest if (part := part_named(name)) and usual is STRESS else name.lower() for name in fields}
+        return [name for name in fields if usual.search(plain[name]) and not NOT_THE_WHOLE.search(name.lower())]
     found = [chosen] if chosen in fields else [name for name in fields if name.lower() == chosen.lower()]
     if chosen and not found:
         raise InputError(f"{path} has no array '{chosen}' that could be the {role}. {suggest(chosen, fields)}")

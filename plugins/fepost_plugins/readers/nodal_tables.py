@@ -7,6 +7,7 @@ import numpy as np
 
 from fepost.errors import InputError
 from fepost.solution import Array, Note, Solution
+from fepost_plugins.readers.creep_strain import accumulated, if_any
 
 STRAIN_PARTS = ("total", "elastic", "plastic", "creep")
 """The total is mechanical: the sum of the others, without thermal strain."""
@@ -46,19 +47,26 @@ def repeats_note(node_id: Array) -> list[Note]:
 def with_mechanical_strain(solution: Solution, parts: Mapping[str, Array], export: str) -> Solution:
     """Set the strain from arrays named as in `STRAIN_PARTS`, which may be changed. `export` says how to get it all."""
     plastic = bool((np.abs(parts["plastic"]) > 0).any()) if "plastic" in parts else None
-    notes = solution.notes
+    notes, lacks_plastic = solution.notes, plastic is None
+    if "creep" in parts and solution.creep_strain is None:
+        solution = replace(solution, creep_strain=if_any(accumulated(parts["creep"], solution.mesh.node_count)))
+    if solution.creep_strain is not None:
+        plastic = True
+        if "elastic" in parts and not {"total", "creep"} & parts.keys():
+            message = f"The part creeps, but its strain is given without creep, so lives may be too long. {export}"
+            notes = [*notes, Note(message, code="doubtful_strain", doubt=True)]
     if "total" in parts:
         strain = parts["total"]
     elif "elastic" in parts:
         strain = parts["elastic"]
         for name in {"plastic", "creep"} & parts.keys():
             strain += parts[name]
-        if plastic is None:
+        if lacks_plastic:
             message = f"Only elastic strain is given. If the part yielded, lives are too long. {export}"
             notes = [*notes, Note(message, code="doubtful_strain")]
     elif parts:
         refusal = f"The strain was left out, because its elastic part is missing. {export}"
         return replace(solution, plastic=plastic, strain_refusal=refusal)
     else:
-        return solution
+        return replace(solution, plastic=plastic or solution.plastic)
     return replace(solution, strain=strain, plastic=plastic, notes=notes)

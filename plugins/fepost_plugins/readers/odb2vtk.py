@@ -12,7 +12,15 @@ from fepost.errors import InputError
 from fepost.interfaces.reader import Reader
 from fepost.solution import Array, Mesh, Note, Solution, State
 from fepost.toolkit import Block, LazyField, from_cells, from_integration_points
-from fepost_plugins.readers.abaqus_strain import COMPONENTS, STRAINS, StrainOptions, last_state, with_strain
+from fepost_plugins.readers.abaqus_strain import (
+    COMPONENTS,
+    EQUIVALENTS,
+    STRAINS,
+    StrainOptions,
+    field_names,
+    last_state,
+    with_strain,
+)
 from fepost_plugins.readers.grid import Field, Grid, body_kinds, dimension, is_plane, read_vtk
 
 _USE_THE_SCRIPT = "Export the .odb with fepost's own script instead (docs/formats.md)."
@@ -41,13 +49,14 @@ class Odb2Vtk(Reader):
         """Three frames show what a long series holds. With material axes, all must be seen to choose among elements."""
         sample = [paths[0], paths[len(paths) // 2], paths[-1]] if len(paths) > 3 else paths
         frames = [read_vtk(path) for path in sample]
-        if sample is not paths and _local_cells(frames[0]).any():
+        sums_creep = _field(frames[-1], "CE") is not None and _field(frames[-1], "CEEQ") is None
+        if sample is not paths and (sums_creep or _local_cells(frames[0]).any()):
             sample, frames = paths, [read_vtk(path) for path in paths]
         solution = self._together(frames, sample)
         if sample is paths:
             return solution
         highest = int(np.nan_to_num(np.abs(solution.stress)).max(axis=(1, 2)).argmax())
-        names = [name for name in ("stress", "strain", "temperature") if getattr(solution, name) is not None]
+        names = field_names(solution)
         decode = partial(self._frame, [path.resolve() for path in paths], frames[highest], sample[highest], names)
         fields = LazyField.of(paths[0], decode, len(paths), solution.mesh.node_count, names)
         return replace(solution, states=[State(path.stem) for path in paths], **fields)
@@ -68,8 +77,8 @@ class Odb2Vtk(Reader):
             solution.temperature = np.array([frame.fields["NT11"].values[:, 0] for frame in frames], dtype=float)
         elif mover.has("TEMP"):
             solution.temperature = mover.to_nodes("TEMP")[0]
-        strains = {name: mover.to_nodes(name)[0] for name in (*STRAINS, "PEEQ") if mover.has(name)}
-        for name in strains.keys() - {"PEEQ"}:
+        strains = {name: mover.to_nodes(name)[0] for name in (*STRAINS, *EQUIVALENTS) if mover.has(name)}
+        for name in strains.keys() - set(EQUIVALENTS):
             strains[name][..., 3:] /= 2
         return with_strain(solution, strains, self.options.no_thermal_strain)
 

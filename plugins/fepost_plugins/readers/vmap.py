@@ -9,7 +9,8 @@ from pydantic import Field, field_validator
 
 from fepost.interfaces.reader import Reader
 from fepost.solution import COMPONENTS, Array, Mesh, Note, Solution, State
-from fepost_plugins.readers.abaqus_strain import STRAINS, StrainOptions, with_strain
+from fepost_plugins.readers.abaqus_strain import EQUIVALENTS, STRAINS, StrainOptions, with_strain
+from fepost_plugins.readers.complex_parts import part_named, unpaired
 from fepost_plugins.readers.hdf5_items import text, top_level_names
 from fepost_plugins.readers.shear_order import order_notes
 from fepost_plugins.readers.vmap_source import Part, Source
@@ -40,6 +41,9 @@ class Vmap(Reader):
         with h5py.File(path, "r") as file:
             source = Source(file["VMAP"], path, self.options.components)
             solution = Solution.of_mesh(_mesh(list(source.parts.values())), source.units())
+            for name in sorted(source.names()):
+                if "STRESS" in name and part_named(name):
+                    raise unpaired(path, f"'{name}'")
             stress = source.gather("STRESS_CAUCHY", 6)
             if stress is None:
                 message = f"{path.name} has no STRESS_CAUCHY. Export the stress too."
@@ -53,8 +57,9 @@ class Vmap(Reader):
             strains = {name: values for name in STRAINS if (values := source.gather(name, 6)) is not None}
             for values in strains.values():
                 values[..., 3:] /= 2
-            if (equivalent := source.gather("PEEQ", 1)) is not None:
-                strains["PEEQ"] = equivalent[..., 0]
+            for name in EQUIVALENTS:
+                if (equivalent := source.gather(name, 1)) is not None:
+                    strains[name] = equivalent[..., 0]
             solution = replace(
                 solution,
                 stress=stress,

@@ -18,7 +18,7 @@ from fepost_plugins.readers.abaqus_common.frames import (
 )
 from fepost_plugins.readers.abaqus_common.layout import Layout, Place
 from fepost_plugins.readers.abaqus_common.mesh import SHIFT, Finder
-from fepost_plugins.readers.abaqus_common.tables import Group, Piece
+from fepost_plugins.readers.abaqus_common.tables import IMAGINARY, Group, Piece
 from fepost_plugins.readers.abaqus_strain import COMPONENTS, STRAINS, with_strain
 
 _THICKNESS = 1 << 2
@@ -31,6 +31,8 @@ def _names(field: str, bits: int) -> str:
 
 def largest_flow(peaks: Sequence[float]) -> float | None:
     """From each frame's greatest plastic strain, which is NaN where the frame can't tell."""
+    if not peaks:
+        return None
     return float(np.nanmax(peaks)) if (np.array(peaks) > 0).any() or not np.isnan(peaks).any() else None
 
 
@@ -83,7 +85,9 @@ class Assembly:
         if passed := gathered.count - len(frames):
             message = f"{passed} frames have no stress, and are not counted as states. Check the job's state numbers."
             self.notes.append(Note(message, code="left_out"))
-        real = [frame for frame in frames if frame.state.frequency is None or frame.state.is_mode]
+        real = [
+            frame for frame in frames if frame.state.frequency is None or frame.state.is_mode or frame.state.is_complex
+        ]
         if not real:
             raise no_real_frames(path, HARMONIC)
         if len(real) < len(frames):
@@ -146,13 +150,42 @@ class Assembly:
                 values[place.rows] = pieces[group].values
         return stress
 
+    def _imaginary(self, stress: Array) -> Array | None:
+        if not any(frame.state.is_complex for frame in self.frames):
+            return None
+        imaginary = np.where(np.isnan(stress), np.nan, 0)
+        for frame, places, values in zip(self.frames, self.places, imaginary, strict=True):
+            pieces = frame.best(IMAGINARY)
+            for group, place in places.items() if frame.state.is_complex else ():
+                if not place.fits(pieces.get(group)):
+                    raise InputError(
+                        f"{frame.path}: '{frame.state.label}' has no imaginary part at some nodes that have a real "
+                        "one. Request S for the same elements throughout the step, and export it again."
+                    )
+                values[place.rows] = pieces[group].values
+        return imaginary
+
+    def _creep(self) -> Array:
+        """CEEQ. A region that has none is of a material that does not creep."""
+        creep = np.full((len(self.frames), self.mesh.node_count), np.nan)
+        for frame, places, values in zip(self.frames, self.places, creep, strict=True):
+            pieces = frame.best("CEEQ")
+            by_region = {group._replace(kind=""): piece for group, piece in pieces.items()}
+            has_regions = any(group._replace(kind="") in by_region for group in places)
+            for group, place in places.items() if pieces else ():
+                if piece := by_region.get(group._replace(kind="")):
+                    values[place.rows] = self._scalar({group: piece}, group, place)
+                else:
+                    values[place.rows] = 0 if has_regions else self._scalar(pieces, group, place)
+        return creep
+
     def _strain(self, name: str) -> Array | None:
         """None unless it is whole wherever there is stress."""
         strain, elastic_regions = np.full((len(self.frames), self.mesh.node_count, 6), np.nan), False
         for frame, places, values in zip(self.frames, self.places, strain, strict=True):
             pieces = frame.best(name)
             frame.pieces.pop(name, None)
-            for group, place in places.items():
+            for group, place in () if frame.state.is_complex else places.items():
                 piece = pieces.get(group)
                 if piece is None and name in _INELASTIC and pieces.keys() & places.keys():
                     values[place.rows], elastic_regions = 0, True
@@ -176,7 +209,7 @@ class Assembly:
             pieces = frame.best(next((name for name in names if name in frame.pieces), ""))
             for group, place in places.items():
                 values[place.rows] = self._scalar(pieces, group, place)
-            if np.isnan(values).all():
+            if np.isnan(values).all() and not frame.state.is_complex:
                 message = "The temperature was left out: it is not given wherever the stress is. Request it there."
                 self.notes.append(Note(message, code="left_out"))
                 return None
@@ -203,8 +236,9 @@ class Assembly:
             for frame in self.frames
         ]
         if plastic is None:
-            plastic = largest_flow([_flow(frame) for frame in self.frames])
+            plastic = largest_flow([_flow(frame) for frame in self.frames if not frame.state.is_complex])
         solution = Solution(self.mesh, self._stress(), temperature=self._temperature(), states=states)
+        solution.stress_imaginary = self._imaginary(solution.stress)
         found = {name: self._strain(name) for name in STRAINS if any(name in frame.pieces for frame in self.frames)}
         fields = {name: values for name, values in found.items() if values is not None}
         incomplete = [name for name in found if name not in fields]
@@ -212,6 +246,8 @@ class Assembly:
             fields.pop("EE", None)  # which would pass for the whole
         if plastic is not None:
             fields["PEEQ"] = np.array([[plastic]])
+        if any("CEEQ" in frame.pieces for frame in self.frames):
+            fields["CEEQ"] = self._creep()
         solution.notes = list(dict.fromkeys(self.notes))
         solution = with_strain(solution, fields, no_thermal_strain)
         if incomplete and solution.strain is None:

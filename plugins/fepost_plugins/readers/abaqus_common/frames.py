@@ -12,12 +12,14 @@ from fepost.solution import Array, Mesh, Note, State
 from fepost_plugins.readers.abaqus_common.mesh import MeshIndex
 from fepost_plugins.readers.abaqus_common.reduction import element_rows, reduce
 from fepost_plugins.readers.abaqus_common.tables import Group, Piece, Position, Table
-from fepost_plugins.readers.abaqus_strain import STRAINS
+from fepost_plugins.readers.abaqus_strain import EQUIVALENTS, STRAINS
 
 TENSORS = ("S", *STRAINS)
 TEMPERATURES = ("NT11", "TEMP")
-SCALARS = (*TEMPERATURES, "PEEQ")
+SCALARS = (*TEMPERATURES, *EQUIVALENTS)
 HARMONIC = "the complex stress of a steady-state dynamic response"
+
+_PAIRED_BY_THE_SCRIPT = "For harmonic responses and complex or cyclic modes, export the .odb with fepost's script."
 
 _PERTURBATION_TIME = (2.1e-16, 2.3e-16)  # Abaqus gives such a step the least time that it can
 _NUMBER = r"\s*=\s*([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:E[-+]?\d+)?)"
@@ -38,18 +40,26 @@ def state_of(step: str, frame: str) -> State:
     return State(label, time, is_mode, number("(?:Freq(?:uency)?|频率)"), linear)
 
 
+def takes_time(procedure: str) -> bool | None:
+    """By the name of a step's procedure, such as *VISCO. A static step's time only counts."""
+    words = re.sub(r"[^A-Z]", "", procedure.upper())
+    if re.search("VISCO|QUASISTATIC", words) or ("DYNAMIC" in words and "STEADY" not in words):
+        return True
+    return False if "STATIC" in words else None
+
+
 def frames_left_out(count: int, where: str, what: str) -> Note:
     message = (
-        f"{count} frames of {where} were left out, and are not counted as states: fepost does not read {what}. "
-        "Check the job's state numbers, and give that loading as a mode shape or as static states."
+        f"{count} frames of {where} were left out, and are not counted as states: fepost does not read {what} "
+        f"from this file. Check the job's state numbers. {_PAIRED_BY_THE_SCRIPT}"
     )
     return Note(message, code="left_out")
 
 
 def no_real_frames(path: Path, what: str) -> InputError:
     return InputError(
-        f"{path} holds only {what}, which fepost does not read. "
-        "Export the frames of static, transient or natural-frequency steps."
+        f"{path} holds only {what}, which fepost does not read from this file. "
+        f"Export the frames of static, transient or natural-frequency steps. {_PAIRED_BY_THE_SCRIPT}"
     )
 
 
@@ -104,6 +114,11 @@ class Frames:
         frames.append(Frame(table.path, state, {table.field: {place: piece}}))
         self.frames.append(frames[-1])
         if len(frames) > 1 and state.label and frames[-2].path == table.path:
+            if state.is_mode and table.field == "S" and not np.array_equal(earlier.values, piece.values, True):
+                raise InputError(
+                    f"{table.path} holds '{state.label}' twice with different stresses, as the two parts of a cyclic "
+                    f"or complex mode are, and does not say which is which. {_PAIRED_BY_THE_SCRIPT}"
+                )
             message = f"{table.path.name} holds '{state.label}' more than once; each is a state. Check their numbers."
             self.notes.append(Note(message, code="repeated_state"))
 

@@ -9,7 +9,7 @@ from fepost.solution import Array, Note
 from fepost.toolkit import AVERAGED, Block, average, from_cells, from_element_nodes, from_integration_points
 from fepost_plugins.readers.abaqus_common.elements import ALL, PLANE_STRESS, element_type
 from fepost_plugins.readers.abaqus_common.mesh import LARGEST_LABEL, SHIFT, MeshIndex
-from fepost_plugins.readers.abaqus_common.tables import Piece, Position, Table
+from fepost_plugins.readers.abaqus_common.tables import IMAGINARY, Piece, Position, Table
 from fepost_plugins.readers.abaqus_strain import COMPONENTS
 
 _SHELLS = (
@@ -38,7 +38,7 @@ def _tensors(table: Table) -> tuple[Array, int]:
     for name, column in table.columns.items():
         values[:, COMPONENTS.index(name)] = column
         given |= 1 << COMPONENTS.index(name)
-    if table.field != "S":
+    if table.field not in ("S", IMAGINARY):
         values[:, 3:] /= 2
     return values, given
 

@@ -8,6 +8,9 @@ from typing import NamedTuple
 
 from fepost.solution import Array, Note
 
+IMAGINARY = "SI"
+"""What stands for the imaginary part of S, among Abaqus's own names of fields."""
+
 
 class Position(IntEnum):
     """Where values are given, the most useful first."""

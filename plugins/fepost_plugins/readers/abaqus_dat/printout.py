@@ -10,7 +10,7 @@ import numpy as np
 from fepost.errors import InputError
 from fepost.solution import Array, State
 from fepost.toolkit import read_blocks, split_numbers
-from fepost_plugins.readers.abaqus_common.frames import HARMONIC
+from fepost_plugins.readers.abaqus_common.frames import HARMONIC, takes_time
 from fepost_plugins.readers.abaqus_rpt.columns import variable
 
 _PARTS = re.compile(rb"(?P<rows>(?:[ \t]*\d+[ \t]+[^\s][^\n]*\n)+)|[^\n]*\n")
@@ -59,6 +59,7 @@ class Printout:
         """Rows of Abaqus's own number, the label and the instance, for a model with an assembly."""
         self.has_local_axes = self.is_complete = False
         self._step, self._unread, self._linear = 0, "", False
+        self._takes_time: bool | None = None
         self._title, self._in_title, self._listing = "", False, ""
         self._table: Printed | None = None
         self._frequencies: dict[int, float] = {}
@@ -85,6 +86,7 @@ class Printout:
         frequency = None if mode is None else self._frequencies.get(mode)
         state = State(f"Step {self._step}, {label}" if self._step else label, None, mode is not None, frequency)
         state = replace(state, is_perturbation=self._linear and self._step > 1 and mode is None)
+        state = replace(state, takes_time=self._takes_time)
         self.increments.append(Increment(state, self._step, self._unread))
 
     def _text(self, text: str, line: int) -> None:
@@ -111,6 +113,7 @@ class Printout:
         if step := re.match(r"STEP(\d+)(.*)", title):
             self._step, self._linear, self._frequencies = int(step[1]), False, {}
             self._unread = next((what for name, what in _NO_STATES.items() if name in step[2]), "")
+            self._takes_time = takes_time(step[2])
             self._begin("start")
         elif mode := re.match(r"EIGENVALUENUMBER(\d+)", title):
             self._begin(f"mode {mode[1]}", int(mode[1]))

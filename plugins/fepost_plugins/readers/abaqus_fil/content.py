@@ -22,6 +22,8 @@ _TENSORS = {11: "S", 21: "E", 22: "PE", 23: "CE", 24: "IE", 25: "EE", 88: "THE",
 _SCALARS = {2: "TEMP", 73: "PEEQ"}
 _POSITIONS = {0: Position.POINT, 1: Position.CENTROID, 2: Position.ELEMENT_NODE, 4: Position.NODE}
 _BUCKLING = 42
+# By procedure: static, then dynamic and quasi-static.
+_TAKES_TIME = dict.fromkeys((1, 2), False) | dict.fromkeys((11, 12, 13, 17, 21, 22), True)
 _NO_STATES = {93: "a response spectrum", 94: "a random response", 95: HARMONIC, 98: HARMONIC}
 
 _REQUEST = "Add *EL FILE, DIRECTIONS=YES with S, EE and PE to the step, and run the job again."
@@ -91,7 +93,8 @@ def _states(records: Records) -> Iterator[tuple[State, int, int, range]]:
         if records.keys[start] == _INCREMENT:
             procedure, step, increment, linear = records.integers(one, 4, 4)[0].tolist()
             time = float(records.reals(one, 0)[0, 0])
-            state = State(f"Step {step}, increment {increment}", time, is_perturbation=linear == 1 and step > 1)
+            label, perturbs = f"Step {step}, increment {increment}", linear == 1 and step > 1
+            state = State(label, time, is_perturbation=perturbs, takes_time=_TAKES_TIME.get(procedure))
         else:
             frequency = float(np.sqrt(max(records.reals(one, 1)[0, 0], 0)) / (2 * np.pi))
             label = f"Step {step}, mode {records.integers(one, 0)[0, 0]}"

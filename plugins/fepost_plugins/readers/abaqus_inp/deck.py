@@ -1,18 +1,18 @@
 """From a deck's keywords to one mesh."""
 
-from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from fepost.errors import InputError
 from fepost.solution import Array, Mesh, Note, Solution
 from fepost_plugins.readers.abaqus_common.elements import element_type
-from fepost_plugins.readers.abaqus_common.mesh import Elements, MeshIndex, Part, build_mesh
+from fepost_plugins.readers.abaqus_common.mesh import Elements, MeshIndex, build_mesh
 from fepost_plugins.readers.abaqus_inp import geometry
+from fepost_plugins.readers.abaqus_inp.cuts import Cuts
 from fepost_plugins.readers.abaqus_inp.keywords import Data, Keyword, KeywordStream
+from fepost_plugins.readers.abaqus_inp.scopes import Scope
 
 _GENERATORS = ("NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY", "IMPORT", "SYMMETRICMODELGENERATION")
 _ORIENTATION = (
@@ -20,53 +20,6 @@ _ORIENTATION = (
     "directions of planes are local too, and values averaged between differently oriented elements are wrong. "
     "Export the .odb with fepost's script, which turns them to global axes."
 )
-
-
-class Members(NamedTuple):
-    instance: str | None
-    """None for the scope that holds the set."""
-    labels: Array | range
-    of_elements: bool
-
-
-@dataclass
-class Set:
-    name: str
-    members: dict[tuple[str | None, int], Members] = field(default_factory=dict)
-    """Keyed by identity, so that sets which name one another can't grow without end."""
-
-    def add(self, instance: str | None, labels: Array | range, of_elements: bool) -> None:
-        self.members[instance, id(labels)] = Members(instance, labels, of_elements)
-
-    def include(self, other: "Set", instance: str | None) -> None:
-        for members in list(other.members.values()):
-            self.add(members.instance or instance, members.labels, members.of_elements)
-
-
-@dataclass
-class Scope:
-    """A part, an instance, or all that lies outside them."""
-
-    name: str
-    labels: list[Array] = field(default_factory=list)
-    points: list[Array] = field(default_factory=list)
-    elements: list[Elements] = field(default_factory=list)
-    sets: dict[tuple[bool, str], Set] = field(default_factory=dict)
-    """By whether they hold elements, and their names in capitals."""
-    system: Keyword | None = None
-    placement: Keyword | None = None
-
-    def set(self, name: str, of_elements: bool) -> Set:
-        return self.sets.setdefault((of_elements, name.upper()), Set(name))
-
-    def instance(self, name: str, placement: Keyword | None) -> "Scope":
-        sets = {key: Set(old.name, dict(old.members)) for key, old in self.sets.items()}
-        return Scope(name, [*self.labels], [*self.points], [*self.elements], sets, placement=placement)
-
-    def part(self) -> Part:
-        points = np.concatenate([np.empty((0, 3)), *self.points])
-        points = geometry.placed(self.placement, points) if self.placement else points
-        return Part(self.name, np.concatenate([np.empty(0, dtype=np.int64), *self.labels]), points, self.elements)
 
 
 class Deck:
@@ -106,6 +59,10 @@ class Deck:
             self._elements(keyword)
         elif name in ("NSET", "ELSET"):
             self._set(keyword)
+        elif name == "SURFACE":
+            self.scope.surfaces[keyword.parameters.get("NAME", "").upper()] = keyword
+        elif name in ("TIE", "BOUNDARY"):
+            self.scope.constraints.append(keyword)
         elif name == "ORIENTATION":
             self.notes.append(Note(_ORIENTATION, code="local_axes"))
 
@@ -233,6 +190,7 @@ class Deck:
         mesh = build_mesh(self.path, [scope.part() for scope in scopes])
         self._check_ending(mesh)
         self._add_sets(mesh, scopes)
+        mesh.sets |= Cuts(mesh, [*self.instances], scopes).sets()
         solution = Solution.of_mesh(mesh)
         solution.notes = list(dict.fromkeys([*self.notes, *MeshIndex(mesh).shapeless_notes()]))
         return solution

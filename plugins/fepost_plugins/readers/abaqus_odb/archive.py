@@ -12,7 +12,7 @@ from fepost.errors import InputError
 from fepost.solution import Array
 from fepost_plugins.readers.abaqus_odb import FORMAT_ENTRY, SCRIPT
 
-_FORMATS = (b"1", b"2")
+_FORMATS = (b"1", b"2", b"3")
 
 
 class Archive:

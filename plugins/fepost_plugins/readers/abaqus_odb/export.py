@@ -13,12 +13,14 @@ from fepost.errors import InputError
 from fepost.solution import Array, Note, Solution, State
 from fepost.toolkit import LazyField
 from fepost_plugins.readers.abaqus_common.assemble import Assembly, largest_flow
-from fepost_plugins.readers.abaqus_common.frames import SCALARS, Frames, frames_left_out, state_of
+from fepost_plugins.readers.abaqus_common.frames import SCALARS, Frames, frames_left_out, state_of, takes_time
 from fepost_plugins.readers.abaqus_common.mesh import SHIFT
-from fepost_plugins.readers.abaqus_common.tables import Group, Position, Table, face_of
+from fepost_plugins.readers.abaqus_common.tables import IMAGINARY, Group, Position, Table, face_of
+from fepost_plugins.readers.abaqus_inp import add_cuts_of_deck
+from fepost_plugins.readers.abaqus_odb import SCRIPT
 from fepost_plugins.readers.abaqus_odb.archive import Archive
 from fepost_plugins.readers.abaqus_odb.model import Model
-from fepost_plugins.readers.abaqus_strain import last_state
+from fepost_plugins.readers.abaqus_strain import field_names, last_state
 
 Record = dict[str, Any]
 
@@ -33,7 +35,15 @@ _POSITIONS = {
 
 def _state(frame: Record) -> State:
     state = state_of(frame["step"], frame["frame"])
-    return replace(state, is_perturbation=frame.get("perturbation", state.is_perturbation))
+    state = replace(state, is_perturbation=frame.get("perturbation", state.is_perturbation))
+    if (diameter := frame.get("nodal_diameter")) is not None and state.is_mode:
+        state = replace(state, label=f"{state.label}, nodal diameter {diameter}", nodal_diameter=diameter)
+    if frame.get("complex"):
+        return replace(state, time=None, is_complex=True)
+    if state.time is None:
+        return state
+    time = state.time + (frame.get("step_start") or 0)
+    return replace(state, time=time, takes_time=takes_time(frame.get("procedure", "")))
 
 
 def _peak(frame: Record, *fields: str) -> float:
@@ -43,17 +53,19 @@ def _peak(frame: Record, *fields: str) -> float:
 def _telling(frames: list[Record]) -> list[int]:
     """The frames that show which nodes and fields the others have, and what their strain holds; the highest first."""
     alike: dict[Any, int] = {}
-    for number in sorted(range(len(frames)), key=lambda number: -_peak(frames[number], "S")):
+    for number in sorted(range(len(frames)), key=lambda n: (bool(frames[n].get("complex")), -_peak(frames[n], "S"))):
         blocks = frames[number]["blocks"]
         alike.setdefault(tuple((b["field"], b["instance"], b["labels"], *b["components"]) for b in blocks), number)
-    strained = np.nan_to_num([_peak(frame, "E", "LE") for frame in frames])
-    return list(dict.fromkeys([*alike.values(), *([int(strained.argmax())] if strained.any() else [])]))
+    peaks = (np.nan_to_num([_peak(frame, *fields) for frame in frames]) for fields in (("E", "LE"), ("CEEQ",)))
+    return list(dict.fromkeys([*alike.values(), *(int(each.argmax()) for each in peaks if each.any())]))
 
 
 class Export:
-    def __init__(self, path: Path, no_thermal_strain: bool) -> None:
+    def __init__(self, path: Path, no_thermal_strain: bool, deck: Path | None) -> None:
         self.path, self.no_thermal_strain, self.archive = path, no_thermal_strain, Archive(path)
         self.model = Model(self.archive)
+        if deck:
+            add_cuts_of_deck(self.model.mesh, deck)
         frames = self.archive.contents["frames"]
         self.frames = [frame for frame in frames if any(block["field"] == "S" for block in frame["blocks"])]
 
@@ -114,35 +126,41 @@ class Export:
             notes.append(Note(f"{message} A peak in them is missed: request S in every frame.", code="left_out"))
         if contents.get("chosen_sets"):
             names = ", ".join(contents["chosen_sets"])
-            message = f"Only the elements of {names} were exported; their cut faces count as surface."
-            notes.append(Note(message, warning=False))
+            notes.append(Note(f"Only the elements of {names} were exported.", warning=False))
+        if self.archive.format > 1 and any(frame.get("nodal_diameter") for frame in self.frames):
+            notes.append(Note("The two frames of each cyclic mode make one state.", warning=False))
         return notes
 
-    def _drop_cyclic_pairs(self) -> None:
-        """Format 1 does not mark the two parts of a cyclic mode, but they have one description."""
-        counts = Counter(state for state in map(_state, self.frames) if state.is_mode)
-        for frame in [frame for frame in self.frames if counts[_state(frame)] > 1]:
-            self.frames.remove(frame)
-        if paired := sum(count for count in counts.values() if count > 1):
-            if not self.frames:
-                raise InputError(
-                    f"{self.path} holds only cyclic modes, which fepost does not read. Export other steps."
-                )
-            self.model.notes.append(frames_left_out(paired, self.path.name, "cyclic modes"))
+    def _pair_cyclic_frames(self) -> None:
+        """Format 1 does not mark the two parts of a cyclic mode, but they have one description.
+
+        Both stay, as the same wave, so that the numbers in a job still mean the same modes.
+        """
+        alike: dict[State, list[Record]] = defaultdict(list)
+        for frame in self.frames:
+            alike[_state(frame)].append(frame)
+        for pair in (frames for state, frames in alike.items() if state.is_mode and len(frames) > 1):
+            if len(pair) > 2:
+                raise InputError(f"{self.path} holds cyclic modes that can't be paired. Export it again with {SCRIPT}.")
+            first, second = ([block for block in frame["blocks"] if block["field"] == "S"] for frame in pair)
+            for frame, own, other in zip(pair, (first, second), (second, first), strict=True):
+                frame |= {"complex": True, "blocks": own + [block | {"field": IMAGINARY} for block in other]}
 
     def solution(self) -> Solution:
         if self.archive.format == 1:
-            self._drop_cyclic_pairs()
-        whole = self.archive.format == 1 or len(self.frames) <= 2
+            self._pair_cyclic_frames()
+        held = {block["field"] for frame in self.frames for block in frame["blocks"]}
+        # Without CEEQ, creep is summed over all frames.
+        whole = self.archive.format == 1 or len(self.frames) <= 2 or ("CE" in held and "CEEQ" not in held)
         gathered = self._gathered(list(range(len(self.frames))) if whole else _telling(self.frames))
         gathered.notes += self._notes()
         assembly = Assembly(gathered, self.path, _REQUEST, uneven=True)
         if whole:
             return assembly.solution(self.no_thermal_strain)
         self._layout, self._highest = assembly.layout, assembly.frames[0].copy()
-        self._plastic = largest_flow([_peak(frame, "PEEQ", "PE") for frame in self.frames])
+        self._plastic = largest_flow([_peak(frame, "PEEQ", "PE") for frame in self.frames if not frame.get("complex")])
         solution = assembly.solution(self.no_thermal_strain, self._plastic)
-        self._names = [name for name in ("stress", "strain", "temperature") if getattr(solution, name) is not None]
+        self._names = field_names(solution)
         fields = LazyField.of(self.path, self._decode, len(self.frames), solution.mesh.node_count, self._names)
         return replace(solution, states=[_state(frame) for frame in self.frames], **fields)
 

@@ -8,6 +8,7 @@ from fepost.solution import Array, Mesh, Note
 from fepost.toolkit import dimension
 from fepost_plugins.readers.abaqus_common.mesh import SHIFT, Elements, MeshIndex, Part, add_copies, build_mesh
 from fepost_plugins.readers.abaqus_odb.archive import Archive
+from fepost_plugins.readers.cut_faces import cut_name
 
 
 class Model:
@@ -34,6 +35,13 @@ class Model:
         for number, name in enumerate(names, 1) if len(names) > 1 else ():
             self.mesh.sets[f"material_{name}"] = np.unique(self.index.nodes_of(np.flatnonzero(self.regions == number)))
         self.mesh.sets |= self._sets(archive)
+        for instance in archive.contents["instances"]:
+            if instance.get("cut"):  # where the elements that were exported meet the rest
+                nodes = self.index.members(
+                    self.index.owners[instance["name"].upper()], archive.array(instance["cut"]), False
+                )
+                name = cut_name("export", instance["name"])
+                self.mesh.sets[name] = np.flatnonzero(np.isin(self.index.originals, nodes))
 
     def elements(self, instance: str, labels: Array) -> Array:
         """Where `index` has them, or -1."""

@@ -41,7 +41,7 @@ def variable(name: str) -> tuple[str, str] | None:
     name = re.sub(r"\(.*\)$", "", _plain(re.sub(r"(?i)\b([a-z]+)[ _](?=\1\d\d)", r"\1.", name)))
     if match := _TENSOR.fullmatch(name):
         return match[1] or match[2], match[3]
-    name = re.sub(r"^(NT|TEMP|PEEQ)[.-]", "", name)
+    name = re.sub(r"^(NT|TEMP|PEEQ|CEEQ)[.-]", "", name)
     return (name, "") if name in SCALARS else None
 
 

@@ -16,7 +16,7 @@ _LINE = re.compile(
     re.I,
 )
 _LABEL = re.compile(r"\s*(Element(?: Label)?|Node(?: Label)?|Int(?: ?Pt)?)(?=\s|$)", re.I)
-_BEFORE_NAME = re.compile(r"\s+(?=[A-Z]+\d*\.[A-Z]|(?:NT11|TEMP|PEEQ)\b)", re.I)
+_BEFORE_NAME = re.compile(r"\s+(?=[A-Z]+\d*\.[A-Z]|(?:NT11|TEMP|PEEQ|CEEQ)\b)", re.I)
 _LOC = re.compile(r"@Loc\s*(\d+)", re.I)
 
 

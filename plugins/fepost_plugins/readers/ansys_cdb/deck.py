@@ -12,6 +12,7 @@ from fepost.toolkit import read_blocks, rows_of
 from fepost_plugins.readers import ansys_elements
 from fepost_plugins.readers.ansys_cdb.blocks import Block
 from fepost_plugins.readers.ansys_cdb.elements import Elements, compact_layout, short_layout, solid_layout
+from fepost_plugins.readers.ansys_cuts import cyclic_cuts, symmetry_cuts
 from fepost_plugins.readers.ansys_elements import OVERLAYS, Shape, in_component, nodes_of, shape_of, tally
 
 _COMMAND = re.compile(
@@ -144,6 +145,7 @@ class Deck:
         for material in np.unique(elements.material[structural]):
             mesh.sets[f"material_{material}"] = nodes_in(structural & (elements.material == material))
         mesh.sets = {name: members for name, members in mesh.sets.items() if len(members)}
+        mesh.sets |= cyclic_cuts(mesh) | symmetry_cuts(mesh, self.text)
 
     def solution(self) -> Solution:
         self._check_whole()

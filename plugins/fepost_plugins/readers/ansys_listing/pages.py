@@ -25,6 +25,7 @@ _HEADINGS = re.compile(
     r"|(?P<clock>(?:TIME|FREQ)= *\S+)(?: +LOAD CASE= *(?P<case>\d+))?"
     r"|(?:SHELL )?NODAL RESULTS ARE (?:AT (?P<face>\S+) *)?(?:FOR MATERIAL +(?P<material>\d+))?"
     r"|THE FOLLOWING X.Y.Z VALUES ARE IN (?P<axes>.*)"
+    r"|(?P<part>[A-Z ]*\b(?:IMAGINARY|PHASE ANGLE)\b[A-Z ]*\b(?:PART|RESULTS?|SOLUTION|VALUES)\b)"
     r"|NODE(?P<columns>(?:[ \t]+[A-Z]\w*)+)[ \t]*$"
     r"|ELEM(?P<attributes>(?: +[A-Z]+)+?) +NODES"
     r"|(?P<extreme>MINIMUM|MAXIMUM)(?: ABSOLUTE)? VALUES"
@@ -69,6 +70,8 @@ class Listing:
     """The first row and the number of each material's block."""
     faces: set[str] = field(default_factory=set)
     ended: bool = False
+    is_part: bool = False
+    """Whether its heading says that it is an imaginary part or a phase."""
 
     @property
     def where(self) -> str:
@@ -138,7 +141,7 @@ class _Pages:
         self.item = item
         self.columns: tuple[str, ...] = ()
         self.step = Step()
-        self.axes = self.face = self.extreme = ""
+        self.axes = self.face = self.extreme = self.part = ""
         self.material = self.display = 0
         self.headed = self.by_element = False
         self.awaiting_rows = item in TENSORS or item in TEMPERATURES
@@ -186,7 +189,7 @@ class _Pages:
                     self.step = replace(self.step, case=int(value))
             case "material" | "display":
                 setattr(self, kind, int(value))
-            case "face" | "axes" | "extreme":
+            case "face" | "axes" | "extreme" | "part":
                 setattr(self, kind, value)
             case "columns":
                 self.columns = tuple(value.split())
@@ -245,6 +248,7 @@ class _Pages:
             listing.materials.append((len(listing.values), self.material))
         listing.ended, self.extreme = False, ""
         listing.faces.add(self.face)
+        listing.is_part |= bool(self.part and self.step.clock.startswith("FREQ"))
         listing.node_id.append(values[:, 0])
         listing.values.append(values[:, taken])
 

@@ -45,6 +45,18 @@ def _state(listing: Listing, named_by_file: bool) -> State:
     return State(label, is_mode=True, frequency=value) if kind == "FREQ" else State(label, time=value)
 
 
+def _refuse_parts(stresses: list[Listing]) -> None:
+    """The two parts of a response are listed under one heading."""
+    first: dict[tuple[Path, Step], Listing] = {}
+    for listing in stresses:
+        twice = first.setdefault((listing.path, listing.step), listing) is not listing
+        if listing.is_part or (twice and listing.step.clock.startswith("FREQ")):
+            raise InputError(
+                f"{listing.where} is one part of a complex result, and a listing does not pair them. Name the .rst "
+                "file, or list the stress once, at the phase of its peak (HRCPLX, then PRNSOL,S)."
+            )
+
+
 def _tensors(listings: list[Listing], first: Listing, node_id: Array) -> Array:
     stacked = np.empty((len(listings), len(node_id), 6)) if len(listings) > 1 else None
     for index, listing in enumerate(listings):
@@ -117,6 +129,7 @@ def listed_results(contents: Contents, path: Path) -> Solution:
     first = stresses[0]
     node_id = node_numbers(first.node_id.finish(), first.where)
     mesh = Mesh(node_id, sets=_material_sets(first, len(node_id)))
+    _refuse_parts(stresses)
     several_files = len({listing.path for listing in stresses}) > 1
     states = [_state(listing, several_files) for listing in stresses]
     solution = Solution(mesh, _tensors(stresses, first, node_id), states=states)
@@ -137,7 +150,7 @@ def listed_results(contents: Contents, path: Path) -> Solution:
         if stray := next((listing for key, listing in listings[item].items() if key not in listings["S"]), None):
             raise InputError(f"{stray.where} has no stress to go with it. List PRNSOL,S,COMP after the same SET.")
     if "EPTO" in strains and not lacking("EPTO"):
-        strains = [item for item in strains if item in ("EPTO", "EPPL") and not lacking(item)]
+        strains = [item for item in strains if item in ("EPTO", "EPPL", "EPCR") and not lacking(item)]
     for item in strains:
         if gap := lacking(item):
             refusal = f"The strain was left out, because there is no {item} for {gap.where}. {_EXPORT_STRAIN}"

@@ -7,12 +7,13 @@ from fepost.solution import Note, Solution
 from fepost.toolkit import LazyField
 from fepost_plugins.readers import ansys_elements as elements
 from fepost_plugins.readers.ansys_rst.bodies import add_components, split_bodies
+from fepost_plugins.readers.ansys_rst.complex_sets import copy_reader, harmonic_responses, travelling_waves
 from fepost_plugins.readers.ansys_rst.distributed import check_whole_model
 from fepost_plugins.readers.ansys_rst.element_records import Item
 from fepost_plugins.readers.ansys_rst.model import read_header, read_model
 from fepost_plugins.readers.ansys_rst.nodal_values import FieldReader
 from fepost_plugins.readers.ansys_rst.records import Records
-from fepost_plugins.readers.ansys_rst.result_sets import ResultSet, is_linear, listed, read_sets
+from fepost_plugins.readers.ansys_rst.result_sets import ResultSet, is_linear, listed, read_sets, with_static_times
 from fepost_plugins.readers.ansys_rst.set_decoder import SetDecoder
 from fepost_plugins.readers.ansys_rst.survey import Survey
 
@@ -66,7 +67,7 @@ def _settle_strain(solution: Solution, decoder: SetDecoder, written: list[set[It
     solution.plastic = False if elastic or Item.PLASTIC in anywhere else None
     # Inelastic strain stays, so the last set that has any written speaks for the others.
     if inelastic := [number for number, items in enumerate(written) if items.intersection(_INELASTIC)]:
-        solution.plastic = decoder(inelastic[-1]).plastic or solution.plastic
+        solution.plastic = decoder.is_inelastic(inelastic[-1]) or solution.plastic
     if Item.ELASTIC not in anywhere:
         solution.strain_refusal = "The file holds no strain. To use it, solve with OUTRES,EPEL,ALL and OUTRES,EPPL,ALL."
         return
@@ -110,6 +111,18 @@ def read_results(path: Path, ignore_units_label: bool) -> Solution:
             "Name the result file of a stress analysis with such elements."
         )
     reader = FieldReader(records, header, model, bodies)
+    if model.has_stages and sets[0].state.time is None:
+        raise InputError(
+            f"{path} holds vibration of a multistage cyclic model, whose harmonics fepost can't put together. Expand "
+            "the results (MSOPT,EXPAND) and list the worst sector with PRNSOL."
+        )
+    copy = None
+    if sets[0].state.is_complex and not sets[0].state.is_mode:
+        sets = harmonic_responses(path, sets)
+    elif any(solved.state.is_complex for solved in sets):
+        copy = copy_reader(reader)
+        sets, unpaired = travelling_waves(reader, copy, sets)
+        notes += unpaired
     survey = Survey(reader, sets)
     notes += [*bodies.notes, *_empty_sets(path, survey), *survey.rotation_notes()]
     if any(kind.routine in elements.PLANES and kind.keyopt[3] == 1 for kind in model.types.values()):
@@ -124,7 +137,13 @@ def read_results(path: Path, ignore_units_label: bool) -> Solution:
     names = ["stress"]
     names += ["strain"] * any(Item.ELASTIC in items for items in survey.written)
     names += ["temperature"] * survey.heated
-    decoder = SetDecoder(reader, sets, _strain_parts(reader, sets, survey.written), survey.heated)
+    names += ["stress_imaginary"] * any(solved.state.is_complex for solved in sets)
+    creep_sets = [number for number, items in enumerate(survey.written) if Item.CREEP in items]
+    if creep_sets and Item.CREEP in reader.read(sets[creep_sets[-1]]).nonzero:
+        names.append("creep_strain")
+    else:
+        sets, creep_sets = with_static_times(sets), []
+    decoder = SetDecoder(reader, sets, _strain_parts(reader, sets, survey.written), survey.heated, copy, creep_sets)
     fields = LazyField.of(path, decoder, len(sets), bodies.mesh.node_count, names)
     solution = Solution(bodies.mesh, states=[solved.state for solved in sets], notes=notes, **fields)
     if not ignore_units_label and records.words[_UNITS_WORD] in _UNITS:

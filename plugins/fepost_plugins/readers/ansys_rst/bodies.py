@@ -1,11 +1,12 @@
 """The mesh of a result file, in which each body, and each face of a shell, has nodes of its own."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fepost.solution import Array, Mesh, Note
 from fepost_plugins.readers import ansys_elements as elements
+from fepost_plugins.readers.ansys_cuts import cyclic_cuts
 from fepost_plugins.readers.ansys_rst.model import NODE_COMPONENT, Model
 
 # The layers of these older composites are stored in ways of their own.
@@ -25,8 +26,6 @@ class Bodies:
     """False for elements that give no stress to their nodes."""
     rows: Array
     """Node lists as indices into the mesh, with -1 for no node and for one that the list repeats."""
-    original: Array
-    """For each node of the mesh, the model's row."""
     notes: list[Note]
 
 
@@ -76,6 +75,17 @@ def add_components(mesh: Mesh, model: Model, element_id: Array, rows: Array) -> 
             members = elements.nodes_of(rows[elements.in_component(packed, element_id)], mesh.node_count)
         if len(members):
             mesh.sets[name] = members
+    mesh.sets |= cyclic_cuts(mesh)
+
+
+def _without_nodes_of_copy(model: Model, kept: Array) -> Model:
+    """Those that only elements outside the `kept` rows use."""
+    count = len(model.node_id)
+    stays = np.ones(count, bool)
+    stays[elements.nodes_of(model.rows, count)] = False
+    stays[elements.nodes_of(model.rows[kept], count)] = True
+    moved = np.append(np.where(stays, np.cumsum(stays) - 1, -1), -1).astype(model.rows.dtype)
+    return replace(model, node_id=model.node_id[stays], points=model.points[stays], rows=moved[model.rows])
 
 
 def split_bodies(model: Model, sector_elements: int) -> Bodies:
@@ -83,11 +93,9 @@ def split_bodies(model: Model, sector_elements: int) -> Bodies:
     notes = list(model.notes)
     kept = np.flatnonzero(model.element_id <= (sector_elements or np.inf))
     if twins := len(model.element_id) - len(kept):
-        loose = len(model.node_id) - len(elements.nodes_of(model.rows[kept], len(model.node_id)))
-        message = (
-            f"The file stores its sector twice. The copy's {twins} elements were left out; its nodes have no results."
-        )
-        notes.append(Note(message, loose, warning=False))
+        model = _without_nodes_of_copy(model, kept)
+        message = f"The file stores its sector twice. The copy's {twins} elements were left out, with their nodes."
+        notes.append(Note(message, warning=False))
     shells = kept[np.isin(model.routine[kept], list(elements.SHELLS - _OLD_LAYERED))]
     element = np.concatenate([kept, shells])
     routine, material, rows = model.routine[element], model.material[element], model.rows[element]
@@ -119,4 +127,4 @@ def split_bodies(model: Model, sector_elements: int) -> Bodies:
         message = f"No results are read from these elements: {elements.tally(routine[unread])}."
         notes.append(Note(f"{message} Where they may crack, model them as solids or shells.", code="left_out"))
     _without_repeats(rows, blocks)
-    return Bodies(mesh, element, is_top, is_read, rows, original, notes)
+    return Bodies(mesh, element, is_top, is_read, rows, notes)

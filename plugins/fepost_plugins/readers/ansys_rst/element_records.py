@@ -38,6 +38,8 @@ class Fields:
     remarks: set[str] = field(default_factory=set)
     yielded: list[Array] = field(default_factory=list)
     """Cells with plastic or creep strain."""
+    creep: Array | None = None
+    """The creep strain alone, where the set has it."""
 
     @classmethod
     def zeros(cls, nodes: int) -> "Fields":

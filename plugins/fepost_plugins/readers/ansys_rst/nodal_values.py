@@ -100,6 +100,7 @@ class FieldReader:
 
     def _from_elements(self, solved: ResultSet, fields: Fields, stress: _Mean, strain: _Mean, heat: _Mean) -> None:
         principals = solved.header[126] > 0 or (solved.header[126] == 0 and not self.header[40] & _NO_PRINCIPALS)
+        creep = None
         for cells, chunk in self.chunks(solved, fields, self.groups):
             rows = self.bodies.rows[cells]
             angles, usable = chunk.angles()
@@ -111,9 +112,16 @@ class FieldReader:
                     inelastic = chunk.tensors(item, (7, 6))
                     fields.yielded.append(cells[inelastic.any(axis=(1, 2))])
                     values += inelastic
+                    if item == Item.CREEP:
+                        creep = creep or _Mean(np.zeros_like(fields.strain))
+                        creep.add(rows, to_global(inelastic * _TENSOR_SHEAR, angles), usable & chunk.has(item))
             strain.add(rows, to_global(values * _TENSOR_SHEAR, angles), usable & chunk.has(Item.ELASTIC))
             for some, values in chunk.temperatures():
                 heat.add(rows[some], values, np.ones(len(some), bool))
+        if creep:
+            creep.finish()
+            # Elements that can't creep may have no record of it.
+            fields.creep = np.where(((creep.count == 0) & (stress.count > 0))[:, None], 0, creep.total)
 
     def averaged_items(self, solved: ResultSet) -> set[Item]:
         """What a set holds as nodal averages."""
@@ -152,6 +160,9 @@ class FieldReader:
                 fields.strain[nodes[given]] = values[given] * _TENSOR_SHEAR
             else:
                 fields.strain[nodes[given]] += values[given] * _TENSOR_SHEAR
+            if item == Item.CREEP:
+                fields.creep = np.where(np.isnan(fields.stress), np.nan, 0)
+                fields.creep[nodes[given]] = values[given] * _TENSOR_SHEAR
             fields.written.add(item)
             fields.nonzero |= {item} if values.any() else set()
             fields.remarks.add("averaged")

@@ -1,5 +1,6 @@
 """One result set as a state, with what the engineer should know about how its values reached the nodes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from fepost_plugins.readers.ansys_rst.element_records import Fields, Item
 from fepost_plugins.readers.ansys_rst.model import ElementType
 from fepost_plugins.readers.ansys_rst.nodal_values import FieldReader
 from fepost_plugins.readers.ansys_rst.result_sets import ResultSet
+from fepost_plugins.readers.creep_strain import CreepPath
 
 _COPIED, _COPIED_WHERE_NONLINEAR = 0, 1  # ERESX,NO and the default
 _MISSED = "so the peak at the surface is missed"
@@ -44,9 +46,23 @@ class SetDecoder:
     strain_parts: list[set[Item]]
     """For each set, what must be written for its strain to be whole."""
     heated: bool
+    copy: FieldReader | None = None
+    """Of a cyclic sector's second copy."""
+    creep_sets: Sequence[int] = ()
+    """Those that give creep strain, where there is any."""
+    _path: CreepPath | None = None
+    _followed: int = -1
 
     def __call__(self, state: int) -> Solution:
-        fields = self.reader.read(self.sets[state])
+        solved = self.sets[state]
+        fields, imaginary = self.reader.read(solved), None
+        if solved.partner:
+            reader = self.copy if self.copy and solved.in_copy else self.reader
+            imaginary = solved.sign * reader.read(solved.partner).stress
+        elif solved.state.is_complex:
+            imaginary = np.full_like(fields.stress, np.nan)
+        if imaginary is not None:  # one part alone would pass for the amplitude
+            fields.stress[np.isnan(imaginary)] = np.nan
         whole = self.strain_parts[state] <= fields.written
         notes = [note for key, note in _REMARKS.items() if key in fields.remarks]
         if "averaged" not in fields.remarks:
@@ -65,7 +81,24 @@ class SetDecoder:
             fields.temperature[None],
             plastic=bool(fields.nonzero & {Item.PLASTIC, Item.CREEP}),
             notes=notes,
+            stress_imaginary=None if imaginary is None else imaginary[None],
+            creep_strain=self._creep_strain(state, fields),
         )
+
+    def is_inelastic(self, state: int) -> bool:
+        return bool(self.reader.read(self.sets[state]).nonzero & {Item.PLASTIC, Item.CREEP})
+
+    def _creep_strain(self, state: int, fields: Fields) -> Array | None:
+        """It adds up over the sets before. States mostly come in order, so the sum so far is kept."""
+        if state not in self.creep_sets or fields.creep is None:
+            return None
+        if self._path is None or state < self._followed:
+            self._path, self._followed = CreepPath(len(fields.creep)), -1
+        for earlier in self.creep_sets:
+            if self._followed < earlier < state and (tensor := self.reader.read(self.sets[earlier]).creep) is not None:
+                self._path.extend_to(tensor)
+        self._followed = state
+        return self._path.extend_to(fields.creep)[None]
 
     def _nodes(self, cells: list[Array]) -> Array:
         bodies = self.reader.bodies

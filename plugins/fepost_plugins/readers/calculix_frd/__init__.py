@@ -16,6 +16,8 @@ from fepost.errors import InputError
 from fepost.interfaces.reader import Reader
 from fepost.solution import Array, Mesh, Note, Solution, State
 from fepost.toolkit import LazyField, decode_head, rows_of
+from fepost_plugins.readers.abaqus_inp import add_cuts_of_deck
+from fepost_plugins.readers.calculix_frd.creep import CreepShare
 from fepost_plugins.readers.calculix_frd.deck_facts import DeckFacts, deck_facts
 from fepost_plugins.readers.calculix_frd.frd_bytes import GZIP, FrdBytes
 from fepost_plugins.readers.calculix_frd.frd_records import (
@@ -29,6 +31,7 @@ from fepost_plugins.readers.calculix_frd.frd_records import (
 from fepost_plugins.readers.calculix_frd.increments import ASK_FOR_ME, IncrementDecoder
 from fepost_plugins.readers.calculix_frd.steps import check_both_parts, listed, state_of, unknown_steps, without_stress
 from fepost_plugins.readers.calculix_frd.yielding import ASK_FOR_PEEQ, judged_by_stress
+from fepost_plugins.readers.creep_strain import if_any
 from fepost_plugins.readers.total_strain import with_total_strain
 
 _NODE_HEADER = re.compile(r"^    2C {18}[ \d]{11}\d|^    1C.*\s+^    1U", re.MULTILINE | re.IGNORECASE)
@@ -81,6 +84,12 @@ class CalculixFrd(Reader):
             if 0 < len(lacking) < len(results):
                 message = f"There is no {name} ({block}) in states {listed(lacking)}. Ask for it in every step."
                 solution.notes.append(Note(message, code="missing_values"))
+        steps = {n: h.step or 0 for n, (h, blocks) in enumerate(results.items()) if n in whole and "PE" in blocks}
+        if deck.creeping and steps:
+            decoder.creep = CreepShare(deck, mesh, steps)
+            names += ["creep_strain"] * (if_any(decoder.creep_strain(max(steps))) is not None)
+        if deck.may_have_cuts:
+            add_cuts_of_deck(mesh, deck.files[0])
         unknown = solution.plastic is None or (deck.deformation_plasticity and not solution.plastic)
         if unknown and "strain" not in names and (deck.yield_stresses or deck.creeps):
             solution = _with_yielding_judged(solution, decoder, list(results), deck)

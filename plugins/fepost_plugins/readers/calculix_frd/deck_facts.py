@@ -29,6 +29,11 @@ class DeckFacts:
     """By material, at each of its temperatures."""
     deformation_plasticity: bool = False
     creeps: bool = False
+    creeping: set[str] = field(default_factory=set)
+    """The materials that have a creep law."""
+    takes_time: dict[int, bool] = field(default_factory=dict)
+    """By step. A static one only counts on."""
+    may_have_cuts: bool = False
 
 
 def _keywords(path: Path, folder: Path, files: list[Path]) -> Iterator[list[str] | bytes]:
@@ -61,6 +66,7 @@ class _Scan:
         self.perturbs = self.preloaded = False
 
     def take_data(self, text: bytes) -> None:
+        self.facts.may_have_cuts |= self.keyword == "*BOUNDARY" and b"SYM" in text.upper()
         if self.keyword in ("*PLASTIC", "*DEFORMATIONPLASTICITY"):
             self.facts.yield_stresses.setdefault(self.material, []).extend(_yield_stresses(self.keyword, text))
 
@@ -71,13 +77,17 @@ class _Scan:
             facts.steps, self.perturbs = facts.steps + 1, any(o.startswith("PERTURBATION") for o in options)
         elif keyword == "*MATERIAL":
             self.material = next((option[5:] for option in options if option.startswith("NAME=")), "")
+        elif keyword == "*CREEP" or (keyword == "*USERMATERIAL" and "CREEP" in self.material):
+            facts.creeping.add(self.material)
         elif keyword in (*_GENERAL, "*MODALDYNAMIC", "*STEADYSTATEDYNAMICS"):
             facts.stress_steps.add(facts.steps)
+            facts.takes_time[facts.steps] = keyword != "*STATIC" and "STEADYSTATE" not in options
             if self.perturbs and self.preloaded and keyword in ("*STATIC", "*MODALDYNAMIC"):
                 facts.perturbations.add(facts.steps)
             self.preloaded |= keyword in _GENERAL and not self.perturbs
         self.preloaded |= (keyword, *options[:1]) in (("*RESTART", "READ"), ("*INITIALCONDITIONS", "TYPE=STRESS"))
         facts.deformation_plasticity |= keyword == "*DEFORMATIONPLASTICITY"
+        facts.may_have_cuts |= keyword == "*TIE" and "CYCLICSYMMETRY" in options
         facts.creeps |= keyword == "*VISCO"
         facts.local_output |= keyword in _STRESS_OUTPUT and "GLOBAL=NO" in options
         facts.oriented |= keyword in ("*ORIENTATION", "*SHELLSECTION", "*BEAMSECTION")

@@ -6,6 +6,7 @@ import numpy as np
 
 from fepost.solution import Array, Mesh, Note, Solution
 from fepost.toolkit import rows_of
+from fepost_plugins.readers.calculix_frd.creep import CreepShare
 from fepost_plugins.readers.calculix_frd.deck_facts import DeckFacts
 from fepost_plugins.readers.calculix_frd.frd_bytes import FrdBytes
 from fepost_plugins.readers.calculix_frd.frd_records import Blocks, read_block
@@ -29,6 +30,7 @@ class IncrementDecoder:
     """Where TOSTRAIN serves as strain: the stress and strain of a state that showed it free of thermal strain."""
     yielding: DeckFacts | None = None
     """Where no strain shows whether the part yielded: the deck, which says at what stress it would."""
+    creep: CreepShare | None = None
     _strays: int = 0
 
     def values(self, state: int, name: str) -> Array | None:
@@ -49,6 +51,17 @@ class IncrementDecoder:
         strain = self.values(state, "PE")
         return strain is not None and bool((np.abs(strain) > 1e-9).any())
 
+    def creep_strain(self, state: int) -> Array | None:
+        """(1, nodes)"""
+
+        def inelastic(state: int) -> Array:
+            values = self.values(state, "PE")
+            assert values is not None
+            return values[0, :, 0]
+
+        strain = self.creep.of(state, inelastic) if self.creep else None
+        return None if strain is None else strain[None]
+
     def __call__(self, state: int) -> Solution:
         self._strays = 0
         stress, heat = self.values(state, "STRESS"), self.values(state, "NDTEMP")
@@ -62,6 +75,7 @@ class IncrementDecoder:
         strain = self.values(state, "TOSTRAIN" if self.loaded else "MESTRAIN")
         solution = Solution(self.mesh, stress, strain, None if heat is None else heat[..., 0], notes=notes)
         solution.stress_imaginary, solution.plastic = imaginary, self.has_yielded(state)
+        solution.creep_strain = self.creep_strain(state)
         if self.yielding and state in self.whole_states:
             solution = judged_by_stress(solution, stress[0], self.yielding)
         if self.loaded and strain is not None:

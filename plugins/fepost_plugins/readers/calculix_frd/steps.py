@@ -40,7 +40,8 @@ def state_of(header: Increment, blocks: Blocks, deck: DeckFacts) -> State:
     if header.analysis == BUCKLING:
         return State("reference load of a buckling step", is_perturbation=True)
     label = f"{step}, increment {header.increment}" if header.increment else step
-    return State(label, header.value, is_perturbation=header.step in deck.perturbations)
+    takes_time = deck.takes_time.get(header.step or 0, True if header.analysis == DYNAMIC else None)
+    return State(label, header.value, is_perturbation=header.step in deck.perturbations, takes_time=takes_time)
 
 
 def without_stress(records: Records, results: dict[Increment, Blocks], deck: DeckFacts) -> list[Note]:

@@ -17,7 +17,7 @@ def judged_by_stress(solution: Solution, stress: Array, deck: DeckFacts) -> Solu
     """`stress` is that of one state."""
     peaks, near, reached = np.nan_to_num(von_mises(stress)), False, False
     for material, limits in deck.yield_stresses.items():
-        peak = peaks[_nodes_of(material, solution.mesh)].max(initial=0)
+        peak = peaks[nodes_of(material, solution.mesh)].max(initial=0)
         near |= bool(limits) and peak >= _NEAR * min(limits)
         reached |= bool(limits) and peak >= _REACHED * max(limits)
     if reached:
@@ -33,7 +33,7 @@ def judged_by_stress(solution: Solution, stress: Array, deck: DeckFacts) -> Solu
     return replace(solution, notes=list(dict.fromkeys([*solution.notes, note])))
 
 
-def _nodes_of(material: str, mesh: Mesh) -> Array | slice:
+def nodes_of(material: str, mesh: Mesh) -> Array | slice:
     """The mesh has a set for each material if there are several."""
     sets = {"".join(name.upper().split()): nodes for name, nodes in mesh.sets.items()}
     return sets.get(material, slice(0)) if sets else slice(None)

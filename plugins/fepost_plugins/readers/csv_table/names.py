@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 from fepost.solution import COMPONENTS
 from fepost.toolkit import split_unit
+from fepost_plugins.readers.complex_parts import part_named
 
 
 class Meaning(NamedTuple):
     quantity: str
-    """node, one of `STATE_COLUMNS`, position, temperature, stress, a part of strain, or "" if it is of no use."""
+    """node, one of `STATE_COLUMNS`, position, temperature, stress, creep_strain, a part of strain, or "" for none."""
     direction: str = ""
     """One of `COMPONENTS`; x, y or z for a position; "" where the name gives none."""
     engineering: bool | None = None
@@ -29,6 +30,7 @@ STATE_COLUMNS = {
 _PLAIN = {
     "node": "nodes?(id|no|nr|num|number|label)?|n?id|knoten(nummer)?|节点(号|编号)?",
     "temperature": "(bfe)?temp|temp[eé]rature?|nt11|温度",
+    "creep_strain": "ceeq|(nl)?creq|(accumulated)?creepstrain",
     **STATE_COLUMNS,
 }
 _POSITION = re.compile(r"(?:coord|pos)?([xyz])(?:location|coord|coordinate|position|坐标|位置)?")
@@ -67,6 +69,12 @@ def _tensor_meaning(word: str, unit: str) -> Meaning:
             engineering = {"tensor": False, "engineering": True}.get(unit, engineering)
             return Meaning(quantity, direction, engineering, shear)
     return Meaning("")
+
+
+def is_part_of_stress(name: str) -> bool:
+    """Whether a column such as sxx_imag or "S11 (phase)" holds one part of a complex stress."""
+    part = part_named(name[:200])
+    return part is not None and meaning_of(part.rest).quantity == "stress"
 
 
 def meaning_of(name: str) -> Meaning:

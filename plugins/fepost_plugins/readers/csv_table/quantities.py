@@ -10,6 +10,7 @@ import numpy as np
 from fepost.errors import InputError
 from fepost.solution import COMPONENTS, Array, Mesh, Note, Solution
 from fepost.toolkit import SYSTEMS
+from fepost_plugins.readers.creep_strain import if_any
 from fepost_plugins.readers.csv_table.names import Meaning
 from fepost_plugins.readers.nodal_tables import STRAIN_PARTS, repeats_note, with_mechanical_strain
 
@@ -147,6 +148,8 @@ def assemble(
     solution = Solution(Mesh(node_id, points), stress, units=units, notes=[*notes, *repeats_note(node_id)])
     if temperature := fields.get(("temperature", "")):
         solution.temperature_unit, solution.temperature = _temperature_unit(temperature), temperature.load()
+    if creep := fields.get(("creep_strain", "")):
+        solution.creep_strain = if_any(creep.load() * _strain_factor(creep))
     return _with_strain(solution, fields, flat, shear_strain, export)
 
 

@@ -11,7 +11,8 @@ import numpy as np
 from fepost.errors import InputError
 from fepost.solution import Array, Note, Solution, State
 from fepost.toolkit import NoHeader, Table, read_table
-from fepost_plugins.readers.csv_table.names import STATE_COLUMNS, Meaning, meaning_of
+from fepost_plugins.readers.complex_parts import unpaired
+from fepost_plugins.readers.csv_table.names import STATE_COLUMNS, Meaning, is_part_of_stress, meaning_of
 from fepost_plugins.readers.csv_table.quantities import Field, assemble, unfinished_note
 from fepost_plugins.readers.nodal_tables import matching_rows, node_numbers, repeats_note
 
@@ -40,7 +41,9 @@ def _columns(table: Table) -> dict[tuple[str, str], tuple[str, Meaning]]:
     if sum(meaning.quantity == "node" for _, meaning in meanings) > 1:
         meanings = [(name, meaning) for name, meaning in meanings if name.lower() != "id"]
     for name, meaning in meanings:
-        if not (meaning.direction or meaning.quantity in ("node", "temperature", *STATE_COLUMNS)):
+        if is_part_of_stress(name):
+            raise unpaired(table.path, f"the column '{name}'")
+        if not (meaning.direction or meaning.quantity in ("node", "temperature", "creep_strain", *STATE_COLUMNS)):
             continue
         key = meaning.quantity, meaning.direction
         if key in found:
