@@ -14,6 +14,7 @@ NAMES = (
     "against_pylife",
     "max_damage",
     "load_order",
+    "vibration",
     "line_average",
     "reliability",
     "scale",

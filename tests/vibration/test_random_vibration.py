@@ -219,7 +219,8 @@ def test_explain_the_report_and_scatter_follow_the_spectrum(psd, tmp_path, capsy
     assert command("reliability", path, "--out", out) == 0
     result = fepost.load_result(out)
     assert not result.summary["warnings"] and str(tmp_path / "psd.csv") in str(result.summary["inputs"])
-    assert result.field("survival_life") / result.field("life") == pytest.approx(1.01**-10, rel=0.01)
+    survival_life = result.summary["models"]["basquin"]["least_survival_life"]
+    assert survival_life / result.worst.life == pytest.approx(1.01**-10, rel=0.01)
     assert "By the narrow-band bound" in (out / "report.html").read_text(encoding="utf-8")
     capsys.readouterr()
     assert command("explain", out) == 0
