@@ -11,6 +11,9 @@ from fepost.counting.tracks import Tracks
 from fepost.mechanics.inner_cycles import STRAYS, stray
 from fepost.solution import Array
 
+# In `History.shared`: short loops in which to seek a long one's planes, each with a mask of its nodes or None.
+STAND_INS = "stand-ins"
+
 CLEARLY = 1.2  # another plane replaces the one that a model was calibrated on only if this much worse
 _LEAST_DAMAGE = 1e-9  # in a pass; no search climbs from less
 _FAR_BEYOND = 300.0  # times the run-out; no other plane brings such a cycle back within it
@@ -68,6 +71,11 @@ def with_rivals(planes: Planes, choice: Choice, reach: Reach, unseen: Array) -> 
     if not len(own := choice.tracks.take(crooked & ~slight)):
         return choice
     floor = _LEAST_DAMAGE / reach.repeats * (1.0 if planes.small_cycles else 1e-6) if reach.climbs else np.inf
-    return _replaced(
-        planes, choice, of_inner_cycles(history, own, partial(planes.scores, score=planes.damage), floor), to_beat
-    )
+    for searched, wanted in history.shared.get(STAND_INS, [(history, None)]):
+        on = planes
+        if searched is not history:
+            on = Planes(searched, planes.material, planes.life, planes.runout, planes.small_cycles)
+        if len(starts := own if wanted is None else own.take(wanted[own.node])):
+            rivals = of_inner_cycles(searched, starts, partial(on.scores, score=on.damage), floor)
+            choice = _replaced(planes, choice, rivals, to_beat)
+    return choice

@@ -6,6 +6,7 @@ import numpy as np
 
 from fepost.common.status import Status
 from fepost.evaluation.damage import MUCH_WORSE
+from fepost.mechanics.ellipses import POINTS
 from fepost.mechanics.inner_cycles import STRAYS, stray
 from fepost.premises.evidence import MUCH, NEAR, Evidence
 from fepost.solution import Note
@@ -43,14 +44,15 @@ def _stated(evidence: Evidence, name: str) -> Iterator[Note]:
 def _missed(evidence: Evidence, name: str) -> Iterator[Note]:
     """Search all planes at the few nodes that set the life, where their loads turn."""
     plan, own = evidence.plan.of_model(name), evidence.of("life", name)
-    instants = sum(len(block.loop.which) for block in plan.blocks)
+    ellipses = sum(bool(block.vibration and block.vibration.is_complex) for block in plan.blocks)
+    instants = sum(len(block.loop.which) for block in plan.blocks) + POINTS * ellipses
     nodes = evidence.least(own, own <= MUCH * evidence.shortest)[: max(1, _SEARCHED_INSTANTS // instants)]
     turning = np.zeros(len(nodes), bool)
     for rows, chunk in evidence.chunks(nodes, plan) if 4 <= instants <= _LONGEST_SEARCHED else ():
         turning[rows] = np.any(
             [stray(load.history.stress, np.arange(len(rows))) > STRAYS for load in chunk.loads], axis=0
         )
-    nodes = nodes[turning]
+    nodes = nodes if ellipses else nodes[turning]
     lives = evidence.lives(nodes, plan.with_options(plane="max-damage"))
     missed = lives * _MISSED < own[nodes]
     evidence.of("status", name)[nodes[missed]] |= int(Status.OTHER_PLANE_WORSE)

@@ -30,7 +30,7 @@ def deck() -> str:
             card("STEP, PERTURBATION"),
             card("FREQUENCY, STORAGE=YES", [MODES]),
             card("END STEP"),
-            card("STEP"),
+            card("STEP, PERTURBATION"),
             card("STEADY STATE DYNAMICS", [*SWEEP, 2, 1.0]),
             card("MODAL DAMPING", [1, MODES, DAMPING]),
             card("CLOAD, OP=NEW"),
