@@ -64,10 +64,14 @@ class History:
             self.shared[signal] = self._widest(signal)
         return self.shared[signal]
 
+    def tied_pairs(self, tensors: Array, wanted: Array, measure: int) -> tuple[Array, Array]:
+        """For each pair of instants that ties for the greatest range: its node, and its difference of `tensors`."""
+        return widest_pairs(tensors, wanted, measure)
+
     def _widest(self, signal: str) -> tuple[Tracks, Cones | None]:
         tensor, measure = SIGNALS[signal]
         wanted = np.ones(self.node_count, bool) if self.wanted is None else self.wanted
-        nodes, deltas = widest_pairs(self.tensors(tensor), wanted, measure)
+        nodes, deltas = self.tied_pairs(self.tensors(tensor), wanted, measure)
         if measure == MISES:
             return Tracks(signal, nodes, np.full((len(nodes), 3), np.nan), planes.mises_weights(deltas)), None
         find = planes.shear_planes if measure == SHEAR else planes.normal_planes

@@ -1,10 +1,11 @@
 """The two loops that vibration makes of a block."""
 
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
+from fepost.common.caching import cached_property
+from fepost.counting.ellipse import Ellipse
 from fepost.counting.history import History
 from fepost.evaluation.plan import Vibration
 from fepost.evaluation.plane_choice import STAND_INS
@@ -23,7 +24,7 @@ from fepost.mechanics.tensor_arrays import (
 from fepost.solution import Array
 
 _HARDLY = 0.1
-_ROUND = 0.7  # an ellipse's short axis over its long one, from which the planes of either may be the worst
+_ROUND = 0.4  # an ellipse's short axis over its long one, from which the planes of either may be the worst
 _WIDENING = 1 / 4  # a range's trace counts so much beside its von Mises norm, when a phase is chosen to widen it
 
 
@@ -133,7 +134,7 @@ class VibratingBlock:
             flow = von_mises(stretch - elastic[:, 0]) / np.maximum(size, 1e-300)
             strains = np.stack([stretch, elastic[:, 1] + flow[:, None] * deviators(short)], axis=1)
             strain = ellipses.round_the_loop(axis.strain.mean(axis=1), strains)
-        loop = History(stress, strain, axis.temperature)
+        loop = Ellipse(stress, strain, axis.temperature)
         # An ellipse has no inner cycles, so its other planes are those of its axes, where seeking costs far less.
         ends = slice(ellipses.POINTS // 4, None, ellipses.POINTS // 2)
         across = History(floats(stress[:, ends]), None if strain is None else floats(strain[:, ends]), axis.temperature)

@@ -19,6 +19,7 @@ from fepost.results.hotspots import HotSpot
 from fepost.solution import Array, Note
 
 FORMAT = 1
+_UNEVALUATED = {"invalid_input", "undefined", "not_converged"}
 
 
 def plain(value: Any) -> Any:
@@ -70,7 +71,7 @@ def _requirement(study: Study, models: Mapping[str, Any]) -> dict[str, Any] | No
     required, hours = study.plan.required_passes, study.plan.hours
     if required is None:
         return None
-    unknown = any({"invalid_input", "undefined"} & model["status_counts"].keys() for model in models.values())
+    unknown = any(_UNEVALUATED & model["status_counts"].keys() for model in models.values())
     short = any(model["shortest_life"] < required for model in models.values())
     # The requirement is on the whole life, but no part meets it whose service has already used that up.
     spent = any(model.get("least_remaining_life") == 0 for model in models.values())

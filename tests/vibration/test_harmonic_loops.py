@@ -184,7 +184,9 @@ def test_explain_the_report_and_scatter_follow_the_loop(tmp_path, capsys):
     assert command("reliability", path, "--out", out) == 0
     result = fepost.load_result(out)
     assert "report_incomplete" not in [warning["code"] for warning in result.summary["warnings"]]
-    assert (out / "goodman.png").is_file() and result.summary["models"]["mecp"]["least_survival_life"] < result.worst.life
+    assert (out / "goodman.png").is_file() and result.summary["models"]["mecp"][
+        "least_survival_life"
+    ] < result.worst.life
     capsys.readouterr()
     assert command("explain", out) == 0
     assert "°" in (shown := capsys.readouterr().out) and f"Life: {result.worst.life:.6g} passes" in shown
