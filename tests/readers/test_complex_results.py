@@ -79,6 +79,14 @@ def test_a_calculix_mode_without_its_imaginary_part_is_refused(tmp_path):
         fepost.read(tmp_path / "job.frd")
 
 
+@pytest.mark.parametrize(("written", "codes"), [(1, ["partial_amplitude"]), (8, [])])
+def test_a_forced_response_of_only_some_sectors_raises_a_doubt(tmp_path, written, codes):
+    deck = (SOLVED / "sector.inp").read_text().replace("*FREQUENCY", "*STEADY STATE DYNAMICS")
+    (tmp_path / "job.inp").write_text(deck.replace("NGRAPH=1", f"NGRAPH={written}"))
+    (tmp_path / "job.frd.gz").write_bytes((SOLVED / "sector.frd.gz").read_bytes())
+    assert warned(fepost.read(tmp_path / "job.frd.gz")) == codes
+
+
 def test_an_ansys_harmonic_response(solver_cases):
     solution = fepost.read(solver_cases / "harmonic.rst", units="mm-MPa")
     (state,) = solution.states

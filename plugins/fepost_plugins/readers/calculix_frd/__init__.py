@@ -181,6 +181,13 @@ def _notes(records: Records, mesh: Mesh, results: dict[Increment, Blocks], deck:
     method = "Nodal values are CalculiX's own, extrapolated from the integration points and averaged."
     notes = [Note(method, warning=False)]
     notes += without_stress(records, results, deck)
+    if deck.unwritten_sectors and any(header.step in deck.forced_steps for header in results):
+        message = (
+            f"{deck.files[0].name} solves a forced response of a cyclic model, and leaves {deck.unwritten_sectors} of "
+            "its sectors out of the results. Unless the load travels round evenly, one of them can be more highly "
+            "stressed. Set NGRAPH to N under *CYCLIC SYMMETRY MODEL."
+        )
+        notes.append(Note(message, code="partial_amplitude", doubt=True))
     if deck.local_output and deck.oriented:
         message = (
             f"{deck.files[0].name} asks for stress in local axes, which differ between elements. Remove GLOBAL=NO."

@@ -34,6 +34,10 @@ class DeckFacts:
     takes_time: dict[int, bool] = field(default_factory=dict)
     """By step. A static one only counts on."""
     may_have_cuts: bool = False
+    unwritten_sectors: int = 0
+    """How many sectors of a cyclic model are left out of the results."""
+    forced_steps: set[int] = field(default_factory=set)
+    """Those of modal or steady-state dynamics, in which the sectors of a cyclic model can differ."""
 
 
 def _keywords(path: Path, folder: Path, files: list[Path]) -> Iterator[list[str] | bytes]:
@@ -77,10 +81,14 @@ class _Scan:
             facts.steps, self.perturbs = facts.steps + 1, any(o.startswith("PERTURBATION") for o in options)
         elif keyword == "*MATERIAL":
             self.material = next((option[5:] for option in options if option.startswith("NAME=")), "")
+        elif keyword == "*CYCLICSYMMETRYMODEL":
+            numbers = dict(re.findall(r",(N|NGRAPH)=(\d{1,9})", ",".join(("", *options))))
+            facts.unwritten_sectors += max(int(numbers.get("N", 1)) - int(numbers.get("NGRAPH", 1)), 0)
         elif keyword == "*CREEP" or (keyword == "*USERMATERIAL" and "CREEP" in self.material):
             facts.creeping.add(self.material)
         elif keyword in (*_GENERAL, "*MODALDYNAMIC", "*STEADYSTATEDYNAMICS"):
             facts.stress_steps.add(facts.steps)
+            facts.forced_steps |= set() if keyword in _GENERAL else {facts.steps}
             facts.takes_time[facts.steps] = keyword != "*STATIC" and "STEADYSTATE" not in options
             if self.perturbs and self.preloaded and keyword in ("*STATIC", "*MODALDYNAMIC"):
                 facts.perturbations.add(facts.steps)
