@@ -10,7 +10,7 @@ from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_SETTINGS = {"nogil": True, "error_model": "numpy"}
+_SETTINGS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 
 
 class _Announcer(event.Listener):
@@ -35,11 +35,20 @@ def kernel(function: Function) -> Function:
 
     It is cached beside its package, or where that is read-only in the user's cache folder.
     """
+    return _cached(function, _SETTINGS)
+
+
+def reduction(function: Function) -> Function:
+    """A kernel that only seeks extremes among numbers, and so may compare them in any order, several at a time."""
+    return _cached(function, _SETTINGS | {"fastmath": {"nnan", "nsz"}})
+
+
+def _cached(function: Function, settings: dict[str, Any]) -> Function:
     try:
-        return cast(Function, numba.njit(function, cache=True, **_SETTINGS))
+        return cast(Function, numba.njit(function, cache=True, **settings))
     except RuntimeError:  # nowhere to write, not even a home: compile each time
         _Announcer.message = "Compiling kernels. To do this only once, set NUMBA_CACHE_DIR to a folder you can write."
-        return cast(Function, numba.njit(function, **_SETTINGS))
+        return cast(Function, numba.njit(function, **settings))
 
 
 def inline(function: Function) -> Function:

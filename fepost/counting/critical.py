@@ -1,7 +1,7 @@
 """Choosing each node's critical plane among those that tie, or among all."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
@@ -64,15 +64,9 @@ class Planes:
         self.runout, self.small_cycles = per_row(runout, history.node_count), small_cycles
         self.damaged = np.zeros(history.node_count, bool)
         """Where any plane tried so far has a cycle within the run-out"""
-        # A search counts many tables. Where their constants can't differ, they are looked up once.
-        uniform = history.temperature is None and not material.varies_by_node
-        self._constants = history.constants(material) if uniform else None
 
     def cycles(self, tracks: Tracks) -> Cycles:
-        cycles = count(self.history, tracks, self.material)
-        if self._constants is not None:
-            cycles.constants = self._constants
-        return cycles
+        return count(self.history, tracks, self.material)
 
     def sums(self, cycles: Cycles, life: Array | None = None) -> Sums:
         nodes = cycles.tracks.node
@@ -102,7 +96,7 @@ class Planes:
         tracks, cones = self.history.widest(signal)
         if (signal, "cycles") not in self.history.shared:
             # On a twin of the history: a reference back would keep every chunk alive until the garbage collector ran.
-            self.history.shared[signal, "cycles"] = count(replace(self.history), tracks, self.material)
+            self.history.shared[signal, "cycles"] = count(self.history.twin(), tracks, self.material)
         tables = [self.history.shared[signal, "cycles"]]
         if cones is not None:
             tables.append(self.cycles(self._best_on_cones(cones, score or self.damage)))

@@ -1,5 +1,6 @@
 """The table of counted cycles that a life model reads."""
 
+import copy
 from collections.abc import Callable
 from typing import Any
 
@@ -7,11 +8,13 @@ import numpy as np
 
 from fepost.common.caching import cached_property
 from fepost.counting.history import History
+from fepost.counting.node_constants import ByNode
 from fepost.counting.tracks import SIGNALS, Tracks
 from fepost.material import Constants, Material
-from fepost.mechanics import spans
-from fepost.mechanics.rainflow import count_cycles
-from fepost.mechanics.tensor_arrays import contracted, von_mises
+from fepost.mechanics import spans, whole_loops
+from fepost.mechanics.chords import longest_shear_chord
+from fepost.mechanics.rainflow import count_cycles, largest_cycles
+from fepost.mechanics.tensor_arrays import contracted, dyads, von_mises
 from fepost.solution import Array
 
 
@@ -26,12 +29,31 @@ class Cycles:
     def __init__(
         self, history: History, tracks: Tracks, material: Material, counted: tuple[Array, Array, Array] | None = None
     ) -> None:
-        """`spans` has each cycle's turning points and length in instants; `offsets`, each track's first row."""
         self.history, self.tracks, self._material = history, tracks, material
-        tensors = history.tensors(SIGNALS[tracks.signal].tensor)
-        self.offsets, self.spans, self._range = counted or count_cycles(tensors, tracks.node, tracks.weight)
+        self._signal = history.tensors(SIGNALS[tracks.signal].tensor)
+        self._counted = counted
         self.remembered: dict[Any, Array] = {}
         """Costly columns that a model has worked out"""
+
+    def _count(self) -> tuple[Array, Array, Array]:
+        """Put off, since choosing a plane often takes only `largest`."""
+        if self._counted is None:
+            self._counted = count_cycles(self._signal, self.tracks.node, self.tracks.weight)
+        return self._counted
+
+    @cached_property
+    def offsets(self) -> Array:
+        """Each track's first row, and one past the last."""
+        return self._count()[0]
+
+    @cached_property
+    def spans(self) -> Array:
+        """Each cycle's turning points, and its length in instants."""
+        return self._count()[1]
+
+    @property
+    def _range(self) -> Array:
+        return self._count()[2]
 
     def __len__(self) -> int:
         return len(self._range)
@@ -73,7 +95,12 @@ class Cycles:
 
     @cached_property
     def constants(self) -> Constants:
-        return Constants(self._material, self.temperature, self.node if self._material.varies_by_node else None)
+        heat, material = self.history.temperature, self._material
+        if heat is None and not material.varies_by_node:
+            return self.history.constants(material)
+        if heat is not None and heat.shape[1] <= 2 and material.temperature is None:
+            return ByNode(self.history.constants(material), self.node)
+        return Constants(material, self.temperature, self.node if material.varies_by_node else None)
 
     @property
     def _strain(self) -> Array:
@@ -85,8 +112,22 @@ class Cycles:
         return kernel(tensors, self.tracks.node, self.tracks.normal, self.offsets, self.spans)
 
     @cached_property
+    def _is_of_long_loops(self) -> bool:
+        """Whether each track has one row, which spans the whole of a long loop."""
+        instants = self.history.instants
+        if instants < whole_loops.LONG or (np.diff(self.offsets) != 1).any():
+            return False
+        return bool((self.spans[:, 2] == instants).all())
+
+    def _normal_extremes(self, tensors: Array) -> tuple[Array, Array]:
+        if self._is_of_long_loops:
+            normal = self.tracks.normal
+            return whole_loops.weighted_extremes(tensors, self.tracks.node, dyads(normal, normal))
+        return self._over_spans(spans.normal_extremes, tensors)
+
+    @cached_property
     def _normal_stress(self) -> tuple[Array, Array]:
-        return self._over_spans(spans.normal_extremes, self.history.stress)
+        return self._normal_extremes(self.history.stress)
 
     @cached_property
     def max_stress(self) -> Array:
@@ -109,7 +150,7 @@ class Cycles:
         strain = self._strain
         if self.tracks.signal == "normal-strain":
             return self._range / 2
-        low, high = self._over_spans(spans.normal_extremes, strain)
+        low, high = self._normal_extremes(strain)
         return (high - low) / 2
 
     @cached_property
@@ -118,19 +159,30 @@ class Cycles:
         strain = self._strain
         if self.tracks.signal == "shear-strain":
             return self._range / 2
-        return self._over_spans(spans.longest_shear_chord, strain)
+        return self._over_spans(longest_shear_chord, strain)
 
     @cached_property
     def shear_stress_amplitude(self) -> Array:
         """τa: as counted where shear stress is the signal, else half the longest chord."""
         if self.tracks.signal == "shear-stress":
             return self._range / 4
-        return self._over_spans(spans.longest_shear_chord, self.history.stress) / 2
+        return self._over_spans(longest_shear_chord, self.history.stress) / 2
 
     @cached_property
     def max_shear_stress(self) -> Array:
         """τmax: the greatest length of the shear stress vector."""
+        if self._is_of_long_loops:
+            return whole_loops.greatest_shear(self.history.stress, self.tracks.node, self.tracks.normal)
         return self._over_spans(spans.greatest_shear, self.history.stress)
+
+    def at_their_peaks(self) -> "Cycles":
+        """The same cycles, each under the greatest stresses of its whole loop."""
+        raised, largest = copy.copy(self), self.largest
+        raised.remembered = {}
+        raised.max_stress = raised.mean_stress = largest.max_stress[self.track]
+        if "max_shear_stress" in vars(self):
+            raised.max_shear_stress = largest.max_shear_stress[self.track]
+        return raised
 
     def extremes_of(self, tensors: Array, weights: Array) -> tuple[Array, Array]:
         """Each cycle's least and greatest weight:tensor, from (nodes, instants, 6) tensors and (tracks, 6) weights."""
@@ -164,10 +216,13 @@ class Cycles:
     @property
     def largest(self) -> "Cycles":
         """A table of one row for each track: its largest cycle, or one of no range where nothing varies."""
-        return self if len(self) == len(self.tracks) and self.history.instants == 2 else self._largest
+        return self if self.history.instants == 2 and len(self) == len(self.tracks) else self._largest
 
     @cached_property
     def _largest(self) -> "Cycles":
+        if self._counted is None and self.history.instants >= whole_loops.LONG:
+            whole, ranges = largest_cycles(self._signal, self.tracks.node, self.tracks.weight)
+            return type(self)(self.history, self.tracks, self._material, (np.arange(len(whole) + 1), whole, ranges))
         counted = np.diff(self.offsets) > 0
         whole, ranges = np.zeros((len(self.tracks), 3), np.int32), np.zeros(len(self.tracks))
         whole[:, 2] = self.history.instants

@@ -1,7 +1,7 @@
 """One closed loop of stress and strain at a chunk of nodes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -35,6 +35,7 @@ class History:
     """Set before any counting to leave out nodes that can't take damage."""
     shared: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
     """Geometry and counts, kept so that all the models of a job pay for them once."""
+    _constants: tuple[Material, Constants] | None = field(default=None, init=False, repr=False, compare=False)
 
     @property
     def node_count(self) -> int:
@@ -50,9 +51,17 @@ class History:
 
     def constants(self, material: Material, nodes: Array | None = None) -> Constants:
         """For each node, or for those listed, at its hottest instant."""
-        return Constants(
-            material, self.hottest if nodes is None or self.hottest is None else self.hottest[nodes], nodes
-        )
+        if nodes is not None:
+            return Constants(material, None if self.hottest is None else self.hottest[nodes], nodes)
+        if self._constants is None or self._constants[0] is not material:
+            self._constants = material, Constants(material, self.hottest)
+        return self._constants[1]
+
+    def twin(self) -> "History":
+        """The same loop and constants, without what is `shared`."""
+        twin = replace(self)
+        twin._constants = self._constants
+        return twin
 
     def tensors(self, name: str) -> Array:
         """Without elastic constants there is no strain, and a stress-based model finds its plane from the stress."""

@@ -23,6 +23,7 @@ from fepost.solution import Array
 
 NO_MODE, SHEAR_MODE, TENSILE_MODE = 0, 1, 2
 MUCH_WORSE = 2.0  # the damage on another plane, over that on a stated one, that is flagged
+_OTHER_PLANE = 4.0  # allows for a first run that takes another plane or mode than the later ones
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ class LoopDamage:
         self.history, self.model, self.conditions, self.material = history, model, conditions, conditions.material
         size, planes = history.node_count, self._planes()
         self.runout = planes.runout
+        self._tabled: list[tuple[Cycles, Array]] = []
         self.choices = [self._summed(planes, choice) for choice in model.choose(planes)]
         self.unseen: Array = history.shared.get("unseen", np.zeros(size)).copy()
         """The most damage beyond the run-out that there can be where planes or cycles were passed over"""
@@ -89,9 +91,21 @@ class LoopDamage:
             largest[cycles.node[rows]] = self.cycle_damage(cycles, life, small=True)[rows]
         return self.whole - largest
 
-    def may_open_worse(self, instants: int, negligible: float) -> Array:
-        """Where a first run through the loop, before its peak has relieved anything, could matter."""
-        return self.whole * instants / 2 > negligible  # no inner cycle is worse than the largest
+    def may_open_worse(self, instants: int, negligible: float, by_masing: bool) -> Array:
+        """Where a first run through the loop, before its peak has relieved anything, could matter.
+
+        `by_masing` says that the rule gives an inner cycle the same ranges after any past, and that the model is
+        monotonic. Then the first run does no more damage than these cycles would under the loop's peak stress.
+        """
+        may = self.whole * instants / 2 > negligible  # no inner cycle is worse than the largest
+        if not by_masing or not (may & self.damaged).any():
+            return may
+        most = np.zeros(len(may))
+        for cycles in (cycles for cycles, _ in self.tables if len(cycles)):
+            with np.errstate(divide="ignore", over="ignore"):
+                most += np.bincount(cycles.node, 1 / self.life(cycles.at_their_peaks()), len(may))
+        # At an undamaged node, the first run may hold the one cycle that is within the run-out.
+        return may & ~(self.damaged & (_OTHER_PLANE * most < negligible))
 
     @property
     def largest_turns(self) -> Array:
@@ -107,7 +121,20 @@ class LoopDamage:
         return Planes(self.history, self.material, self.life, runout, small_cycles=not given.runout.stated)
 
     def _summed(self, planes: Planes, choice: Choice) -> Choice:
-        return choice if choice.sums else Choice(choice.tracks, planes.sums(planes.cycles(choice.tracks)))
+        if choice.sums:
+            return choice
+        cycles = planes.cycles(choice.tracks)
+        life = self.life(cycles)
+        if self.history.instants > 2:  # worth keeping
+            self._tabled.append((cycles, life))
+        return Choice(choice.tracks, planes.sums(cycles, life))
+
+    def _table(self, choice: Choice) -> tuple[Cycles, Array]:
+        for cycles, life in self._tabled:
+            if cycles.tracks is choice.tracks:
+                return cycles, life
+        cycles = self._planes().cycles(choice.tracks)
+        return cycles, self.life(cycles)
 
     def model_for(self, cycles: Cycles) -> LifeModel:
         varied = self.conditions.varied_options
@@ -136,7 +163,7 @@ class LoopDamage:
     @cached_property
     def tables(self) -> list[tuple[Cycles, Array]]:
         """The cycles on the chosen planes and their lives; each node is in one table at most."""
-        return [(cycles, self.life(cycles)) for cycles in (self._planes().cycles(c.tracks) for c in self.choices)]
+        return [self._table(choice) for choice in self.choices]
 
     def status(self) -> Array:
         status = np.where(self.shortest < SHORTEST_LIFE, int(Status.FAILS_AT_ONCE), 0)

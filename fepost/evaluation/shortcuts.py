@@ -17,7 +17,7 @@ from fepost.evaluation.channel_path import MOST_DIRECTIONS
 from fepost.evaluation.loads import Loads, build_histories
 from fepost.evaluation.plan import Loop, Plan
 from fepost.evaluation.screening import can_bound
-from fepost.evaluation.sizing import INSTANTS_IN_A_CHUNK, chunk_size
+from fepost.evaluation.sizing import INSTANTS_IN_A_CHUNK, chunk_size, keep_freed_memory
 from fepost.evaluation.stress_bounds import StressBounds
 from fepost.material import Material
 from fepost.mechanics.inner_cycles import step_norm
@@ -65,9 +65,7 @@ def _corners(plan: Plan) -> Plan:
 
 def _with_inner_loops(plan: Plan, count: int) -> Plan:
     def shorter(loop: Loop) -> Loop:
-        if not loop.path.is_line:
-            return loop
-        kept = loop.path.with_inner_loops(count)
+        kept = loop.path.with_inner_loops(count) if loop.path.is_line else slice(None)
         return Loop(loop.which[kept], loop.weights[kept], stands_for=len(loop.which))
 
     return _cut(plan, shorter)
@@ -173,6 +171,7 @@ def shortened(work: Work, plan: Plan, loads: Loads, material: Material) -> tuple
     """The fields that `work` gives for the whole histories; and by model, a bound on the damage that it did not see."""
     if not has_shortcuts(plan):
         return work(Chunk(plan, build_histories(plan, loads), material)), {}
+    keep_freed_memory()
     found = _Nodes(work, plan, loads.read(), material)
     if material.has("nonproportional_factor"):  # that follows the whole path, so the corners bound nothing
         found.evaluate(plan, np.arange(len(loads.nodes)))

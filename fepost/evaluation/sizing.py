@@ -1,16 +1,35 @@
 """How many nodes make a chunk."""
 
+import functools
+
+import numpy as np
+
 from fepost.common.resources import Resources
 from fepost.errors import InputError
-from fepost.evaluation.plan import Plan
+from fepost.evaluation.plan import Block, Plan
+from fepost.mechanics.ellipses import POINTS
 
 INSTANTS_IN_A_CHUNK = 2**16  # enough to hide the cost of a call, few enough to stay in the processor's cache
 _BYTES_AN_INSTANT = 300
 _BYTES_A_STATE = 300
 
 
+@functools.cache
+def keep_freed_memory() -> None:
+    """Spare each long history's arrays the faults of fresh pages, which can take a third of the time.
+
+    The GNU C library keeps freed memory up to twice the largest block, of at most 32 MB, that it has seen freed.
+    """
+    np.empty(31 * 2**20, np.uint8)
+
+
+def _instants(block: Block) -> int:
+    vibration = block.vibration
+    return len(block.loop.which) + (0 if vibration is None else 4 + POINTS * vibration.is_complex)
+
+
 def chunk_size(plan: Plan, states: int, resources: Resources) -> int:
-    instants = [len(block.loop.which) + 4 * bool(block.vibration) for block in plan.all_blocks]
+    instants = [_instants(block) for block in plan.all_blocks]
     # Blocks are also counted in a row, and a block that yields after more than one past.
     views = 1 + (len(instants) > 1) + plan.plasticity.corrects * (1 + sum(0 < b.count < 1 for b in plan.all_blocks))
     per_node = views * sum(instants) * (_BYTES_AN_INSTANT + 100 * len(plan.models)) + states * _BYTES_A_STATE

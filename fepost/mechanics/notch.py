@@ -27,6 +27,7 @@ from fepost.mechanics.tensors import (
 from fepost.solution import Array
 
 _ELASTIC = 1e-13  # plastic strain, as a share of the elastic, that is not worth solving for
+_UNNOTICED, _LONG = 1e-10, 256  # the same, in a history of so many instants
 _YIELDS = 0.02  # the share above which the direction of plastic flow matters
 _OFF_LINE = 0.15  # of the peak stress: further than this from one line, a path is not proportional
 _LANES = 32
@@ -145,6 +146,14 @@ def _yielding(loads: Array, constants: Array, energy: bool) -> tuple[Array, Arra
     return share, (1 / (share * share) - 1) / weight
 
 
+def _elastic_limit(curves: Array) -> Array:
+    """For each node, the stress under which the plastic strain is a share of the elastic that can't be noticed."""
+    modulus, _, strength, hardening = curves.T
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        limit = strength * (_UNNOTICED * strength / modulus) ** (hardening / (1 - hardening))
+    return np.where(hardening < 1, limit, 0.0).min(axis=0)
+
+
 @kernel
 def _local_stress(loads: Array, poisson: Array, share: Array, plastic: Array) -> Array:
     """The stress on the cyclic curve, solved side by side as in `principal_axes`."""
@@ -202,8 +211,16 @@ def correct(
     for start in range(0, len(linear), size):
         batch = slice(start, start + size)
         loads, constants, links, crooked = _branches(linear[batch], sequence, recorded, block, curves[batch], settled)
-        share, plastic = _yielding(loads, constants, energy)
-        stresses = _local_stress(loads, constants[1], share, plastic)
+        if len(sequence) < _LONG:
+            share, plastic = _yielding(loads, constants, energy)
+            stresses = _local_stress(loads, constants[1], share, plastic)
+        else:
+            # Most branches of a measured history are far too small to yield.
+            rows = np.flatnonzero(~(von_mises(loads) < _elastic_limit(curves[batch])[links[:, 0]]))
+            large, stresses, plastic = loads.take(rows, axis=0), loads, np.zeros(len(loads))
+            own = constants[:, rows]
+            share, plastic[rows] = _yielding(large, own, energy)
+            stresses[rows] = _local_stress(large, floats(own[1]), share, plastic[rows])
         _join(stresses, plastic, constants[0], constants[1], links, stress[batch], strain[batch])
         if crooked.any():
             doubtful[batch][links[plastic > _YIELDS, 0]] = True

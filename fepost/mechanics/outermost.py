@@ -3,8 +3,8 @@
 import numpy as np
 
 from fepost.common.jit import kernel
-from fepost.mechanics.ranges import TIE, exact_range, range_bound
-from fepost.mechanics.tensors import Tensor, at, minus, plus, put, row, times
+from fepost.mechanics.ranges import NORMAL, TIE, exact_range, range_bound
+from fepost.mechanics.tensors import Tensor, at, contract, deviator, minus, plus, put, row, times
 from fepost.solution import Array
 
 MOST_INSTANTS = 128  # up to here all pairs are compared
@@ -14,35 +14,51 @@ _LOOSEST = 1e-4
 
 
 @kernel
-def _furthest(path: Array, origin: Tensor, measure: int) -> tuple[int, float]:
+def _roughly_furthest(path: Array, origin: Tensor, measure: int) -> int:
+    """By the sum of squares, which needs no roots. Any long chord will do to start from."""
     best, reach = 0, 0.0
     for t in range(len(path)):
         delta = minus(row(path, t), origin)
-        if range_bound(delta, measure) > reach * (1 + 1e-7):
-            distance = exact_range(delta, measure)
-            if distance > reach * (1 + 1e-7):
-                best, reach = t, distance
-    return best, reach
+        delta = delta if measure == NORMAL else deviator(delta)
+        distance = contract(delta, delta)
+        if distance > reach * (1 + 1e-7):
+            best, reach = t, distance
+    return best
+
+
+@kernel
+def _distances(path: Array, centre: Tensor, least: float, measure: int, distances: Array) -> int:
+    """Of each instant from a centre; a bound serves where that is under `least`. Returns the furthest instant."""
+    furthest = 0
+    for t in range(len(path)):
+        delta = minus(row(path, t), centre)
+        distances[t] = range_bound(delta, measure)
+        if distances[t] >= least:
+            distances[t] = exact_range(delta, measure)
+            if distances[t] > distances[furthest] * (1 + 1e-7):
+                furthest = t
+    return furthest
 
 
 @kernel
 def _far_from_centre(path: Array, measure: int) -> tuple[Array, int, int]:
     """The instants that could end a tied pair, and the ends of one long chord."""
-    first, _ = _furthest(path, row(path, 0), measure)
-    second, chord = _furthest(path, row(path, first), measure)
+    first = _roughly_furthest(path, row(path, 0), measure)
+    second = _roughly_furthest(path, row(path, first), measure)
+    distances, chord = np.empty(len(path)), exact_range(minus(row(path, first), row(path, second)), measure)
     centre = times(plus(row(path, first), row(path, second)), 0.5)
-    outlier, radius = _furthest(path, centre, measure)
-    if radius > 0.5001 * chord:
-        partner, longer = _furthest(path, row(path, outlier), measure)
+    outlier = _distances(path, centre, 0.48 * chord, measure, distances)
+    if distances[outlier] > 0.501 * chord:
+        partner = _roughly_furthest(path, row(path, outlier), measure)
+        longer = exact_range(minus(row(path, outlier), row(path, partner)), measure)
         if longer > chord * (1 + 1e-7):
             first, second, chord = outlier, partner, longer
             centre = times(plus(row(path, first), row(path, second)), 0.5)
-            _, radius = _furthest(path, centre, measure)
-    needed = (1 - 1.01 * TIE) * chord - radius
+            outlier = _distances(path, centre, 0.48 * chord, measure, distances)
+    needed = (1 - 1.01 * TIE) * chord - distances[outlier]
     kept, count = np.empty(len(path), np.int64), 0
     for t in range(len(path)):
-        delta = minus(row(path, t), centre)
-        if range_bound(delta, measure) >= needed and exact_range(delta, measure) >= needed:
+        if distances[t] >= needed and exact_range(minus(row(path, t), centre), measure) >= needed:
             kept[count] = t
             count += 1
     return kept[:count], first, second

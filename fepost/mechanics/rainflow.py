@@ -4,6 +4,7 @@ import numpy as np
 
 from fepost.common.jit import inline, kernel
 from fepost.mechanics.tensors import at, contract, row
+from fepost.mechanics.whole_loops import lay_out, least_and_greatest, project
 from fepost.solution import Array
 
 LEVEL = 1e-9  # values this close, as a share of the range, are equal: else rounding would decide how cycles pair up
@@ -76,3 +77,35 @@ def count_cycles(history: Array, nodes: Array, weights: Array) -> tuple[Array, A
         found = count_signal(signal, size, stack, spans, ranges, found)
     offsets[len(nodes)] = found
     return offsets, spans[:found], ranges[:found]
+
+
+@kernel
+def largest_cycles(history: Array, nodes: Array, weights: Array) -> tuple[Array, Array]:
+    """The span and range of the first cycle of full range that `count_cycles` would give each track, with no counting.
+
+    A track that does not vary gets one of no range.
+    """
+    size = history.shape[1]
+    spans, ranges = np.zeros((len(nodes), 3), np.int32), np.empty(len(nodes))
+    rows, signal = np.empty((6, size)), np.empty(size)
+    for track in range(len(nodes)):
+        lay_out(history, nodes, track, rows)
+        project(rows, row(weights, track), signal)
+        low, high = least_and_greatest(signal)
+        top, bottom, level = 0, 0, LEVEL * (high - low)
+        while top < size - 1 and signal[top] < high - level:
+            top += 1
+        # Of several as high or as low, a cycle turns at the last that the signal comes back to.
+        before, fallen = top, False
+        for step in range(top + 1, top + size if high > low else 0):
+            t = step - size if step >= size else step
+            if signal[t] <= low + level and signal[before] > low + level:
+                bottom, fallen = t, True
+            elif signal[t] >= high - level and signal[before] < high - level:
+                if fallen:
+                    break
+                top = t
+            before = t
+        spans[track, 0], spans[track, 1], spans[track, 2] = top, bottom, size
+        ranges[track] = signal[top] - signal[bottom]
+    return spans, ranges
