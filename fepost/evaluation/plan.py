@@ -26,7 +26,7 @@ class Loop:
     labels: tuple[str, ...] = ()
     """The state named at each instant: "0", a number or a name. Empty for a measured history."""
     stands_for: int = 0
-    """The instants of the whole history, where some have been left out"""
+    """The instants of the whole history, set where `shortcuts` apply to it"""
 
     @cached_property
     def path(self) -> ChannelPath:

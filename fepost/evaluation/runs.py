@@ -152,10 +152,12 @@ class Runs:
 
         `later` has the damage of the block's later runs, each at the nodes where it holds.
         """
-        instants = self.plan.all_blocks[b].loop.stands_for or self.loading.solved[b][0].instants
+        stands_for = self.plan.all_blocks[b].loop.stands_for
+        instants = stands_for or self.loading.solved[b][0].instants
         if not self.remembers or instants < 4:
             return None
-        where = np.any([holds & damage.low.may_open_worse(instants, NEGLIGIBLE) for damage, holds in later], axis=0)
+        may = [holds & damage.low.may_open_worse(instants, NEGLIGIBLE, bool(stands_for)) for damage, holds in later]
+        where = np.any(may, axis=0)
         if not np.any(where):
             return None
         loop = replace(self.loading.after(past, b, opening=True)[0])
