@@ -18,7 +18,7 @@ BUDGET = 200  # MB
 
 
 def write_response(folder: Path) -> None:
-    """Two damped modes of unrelated shapes, so that each node's loop is a full ellipse. State 1 is the steady stress."""
+    """Two damped modes of unrelated shapes, so that each loop is a full ellipse. State 1 is the steady stress."""
     write_solution(folder, SHAPE, [250, 70])
     with h5py.File(folder / "solution.h5", "r+") as file:
         steady = file["stress"][0]

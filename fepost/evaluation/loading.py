@@ -81,7 +81,7 @@ class Loading:
         if not self.vibrating[block].is_complex:
             return axis
         if "ellipse" not in axis.shared:
-            loop = self.vibrating[block].whole_ellipse(axis)
+            loop = self.vibrating[block].whole_ellipse(axis, self.loads[block].strongest)
             loop.wanted = axis.wanted
             for depth, line in axis.lines.items():
                 points = zip(self._below[depth].points, line.points, strict=True)

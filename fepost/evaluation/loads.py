@@ -50,6 +50,8 @@ class Loads:
     """The mean stress over the section of the part that each node lies in, or zero where that was not sought"""
     bandwidth: Mapping[int, Array] = field(default_factory=dict)
     """By block, of a random vibration: (nodes, 3), the `rate`, `alpha1` and `alpha2` of its `Spectrum`"""
+    strongest: Mapping[int, Array] = field(default_factory=dict)
+    """By block, of a complex vibration: whether a node is among the few that vibrate most"""
 
     def part(self, rows: Array) -> "Loads":
         return replace(
@@ -57,6 +59,7 @@ class Loads:
             nodes=self.nodes[rows],
             vibration={block: values[rows] for block, values in self.vibration.items()},
             bandwidth={block: values[rows] for block, values in self.bandwidth.items()},
+            strongest={block: values[rows] for block, values in self.strongest.items()},
             lines={
                 depth: Line([point.part(rows) for point in line.points], line.weights[rows])
                 for depth, line in self.lines.items()
@@ -103,6 +106,7 @@ class BlockLoad:
     section: Array | None = None
     """The greatest von Mises norm of the mean stress over each node's section, while that is in tension"""
     bandwidth: Array | None = None
+    strongest: Array | None = None
 
 
 def _loop_temperature(temperature: Array, loop: Loop) -> Array:
@@ -136,7 +140,9 @@ def build_histories(plan: Plan, loads: Loads) -> list[BlockLoad]:
         )
         lines = {depth: line.map(itemgetter(b)) for depth, line in below.items()}
         pull = None if across is None else _pull(across, block.loop)
-        built.append(BlockLoad(history, chunk.vibration.get(b), lines, pull, chunk.bandwidth.get(b)))
+        built.append(
+            BlockLoad(history, chunk.vibration.get(b), lines, pull, chunk.bandwidth.get(b), chunk.strongest.get(b))
+        )
     return built
 
 

@@ -6,13 +6,11 @@ from functools import partial
 import numpy as np
 
 from fepost.counting.critical import Choice, Planes, Sums
+from fepost.counting.ellipse import Ellipse
 from fepost.counting.rivals import most_pulled, of_inner_cycles
 from fepost.counting.tracks import Tracks
 from fepost.mechanics.inner_cycles import STRAYS, stray
 from fepost.solution import Array
-
-# In `History.shared`: short loops in which to seek a long one's planes, each with a mask of its nodes or None.
-STAND_INS = "stand-ins"
 
 CLEARLY = 1.2  # another plane replaces the one that a model was calibrated on only if this much worse
 _LEAST_DAMAGE = 1e-9  # in a pass; no search climbs from less
@@ -71,7 +69,7 @@ def with_rivals(planes: Planes, choice: Choice, reach: Reach, unseen: Array) -> 
     if not len(own := choice.tracks.take(crooked & ~slight)):
         return choice
     floor = _LEAST_DAMAGE / reach.repeats * (1.0 if planes.small_cycles else 1e-6) if reach.climbs else np.inf
-    for searched, wanted in history.shared.get(STAND_INS, [(history, None)]):
+    for searched, wanted in history.stand_ins(own.is_shear) if isinstance(history, Ellipse) else [(history, None)]:
         on = planes
         if searched is not history:
             on = Planes(searched, planes.material, planes.life, planes.runout, planes.small_cycles)

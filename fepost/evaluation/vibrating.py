@@ -8,7 +8,6 @@ from fepost.common.caching import cached_property
 from fepost.counting.ellipse import Ellipse
 from fepost.counting.history import History
 from fepost.evaluation.plan import Vibration
-from fepost.evaluation.plane_choice import STAND_INS
 from fepost.interfaces.plasticity import with_elastic_strain
 from fepost.material import Material
 from fepost.mechanics import ellipses
@@ -24,7 +23,6 @@ from fepost.mechanics.tensor_arrays import (
 from fepost.solution import Array
 
 _HARDLY = 0.1
-_ROUND = 0.4  # an ellipse's short axis over its long one, from which the planes of either may be the worst
 _WIDENING = 1 / 4  # a range's trace counts so much beside its von Mises norm, when a phase is chosen to widen it
 
 
@@ -121,7 +119,7 @@ class VibratingBlock:
         """The greatest von Mises stress on an ellipse, which need not be at an instant of either loop."""
         return np.sqrt(ellipses.squares_about(self._steady, self.parts).max(axis=1).clip(min=0))
 
-    def whole_ellipse(self, axis: History) -> History:
+    def whole_ellipse(self, axis: History, strongest: Array | None = None) -> History:
         """From `high` as a model takes it. The short axis yields in the same proportion as the long one."""
         half = (axis.stress[:, 0] - axis.stress[:, 1]) / 2
         size, linear = von_mises(half), von_mises(self.parts[:, 0])
@@ -134,9 +132,4 @@ class VibratingBlock:
             flow = von_mises(stretch - elastic[:, 0]) / np.maximum(size, 1e-300)
             strains = np.stack([stretch, elastic[:, 1] + flow[:, None] * deviators(short)], axis=1)
             strain = ellipses.round_the_loop(axis.strain.mean(axis=1), strains)
-        loop = Ellipse(stress, strain, axis.temperature)
-        # An ellipse has no inner cycles, so its other planes are those of its axes, where seeking costs far less.
-        ends = slice(ellipses.POINTS // 4, None, ellipses.POINTS // 2)
-        across = History(floats(stress[:, ends]), None if strain is None else floats(strain[:, ends]), axis.temperature)
-        loop.shared[STAND_INS] = [(axis, None), (across, von_mises(short) > _ROUND * size)]
-        return loop
+        return Ellipse(stress, strain, axis.temperature, strongest=strongest)

@@ -278,6 +278,7 @@ def prepare(
             np.arange(solution.mesh.node_count),
             {block: found.parts for block, found in vibratory.items()},
             bandwidth={block: found.bandwidth for block, found in vibratory.items() if found.bandwidth is not None},
+            strongest={block: found.strongest for block, found in vibratory.items() if found.is_complex},
         )
         plan = check_solution(job, plan, solution, loads, groups, work.main_path)
         check_accepted(job.analysis.accept, solution.notes, f"{job.label}: analysis.accept")

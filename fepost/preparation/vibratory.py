@@ -14,11 +14,12 @@ from fepost.formats.series import on_same_nodes
 from fepost.job import Job
 from fepost.job import duty as tables
 from fepost.mechanics.ellipses import greatest_principal
-from fepost.mechanics.tensor_arrays import extreme_principal, floats
+from fepost.mechanics.tensor_arrays import extreme_principal, floats, von_mises
 from fepost.preparation.blocks import Mixture, States
 from fepost.solution import Array, Note, Solution
 
 MOST_VIBRATION_CYCLES = 1e15
+_STRONGEST = 500
 _SAME_FREQUENCY = 1e-3
 
 
@@ -34,6 +35,12 @@ class Vibratory(NamedTuple):
     @property
     def is_complex(self) -> bool:
         return bool(np.nan_to_num(self.parts[:, 1]).any())
+
+    @property
+    def strongest(self) -> Array:
+        """The nodes that vibrate most, as many as can afford a full search of planes. Equals are in or out together."""
+        size = np.nan_to_num(np.hypot(*von_mises(self.parts).T))
+        return size > (1 + 1e-6) * (np.sort(size)[-_STRONGEST - 1] if len(size) > _STRONGEST else 0.0)
 
 
 def vibration_instant(vibration: tables.Vibration, loop: Loop, where: str) -> int | None:
@@ -112,6 +119,8 @@ def steady_vibration(vibration: tables.Vibration, source: Solution, states: Stat
     assert vibration.state is not None
     mixture = _mixture(states, vibration.state, f"{where}.state")
     parts, used, named = _summed(source, mixture), list(mixture), f"state {vibration.state}"
+    if np.isnan(parts).any(axis=(1, 2)).all():
+        raise InputError(f"{where}: {named} of {states.file.name} holds no stress. `fepost info` says why.")
     if vibration.imaginary is not None:
         other = _mixture(states, vibration.imaginary, f"{where}.imaginary")
         used += other

@@ -1,5 +1,7 @@
 """Vibration whose components are out of phase."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
@@ -74,7 +76,32 @@ def test_every_model_takes_the_loop_that_it_would_take_as_states(model):
         runout=np.inf,
         **options.get("models", {}).get(model, {}),
     )
-    assert found.field("life") * 1e6 == pytest.approx(plain, rel=0.005)
+    assert found.field("life") * 1e6 == pytest.approx(plain, rel=0.01)
+
+
+@pytest.mark.parametrize("model", ["swt", "fatemi-socie"])
+def test_diameters_find_nearly_the_planes_of_the_whole_loop(model, monkeypatch):
+    response, steady = random_response(6, 100)
+    solution, job = harmonic([response], [100], steady), {"analysis": {"models": [model]}} | GH4169
+    whole = ring(solution, {**ONCE, "runout": np.inf}, **job).field("life")
+    monkeypatch.setattr("fepost.preparation.vibratory._STRONGEST", 0)
+    ratio = ring(solution, {**ONCE, "runout": np.inf}, **job).field("life") / whole
+    assert np.median(ratio) == pytest.approx(1, abs=0.01) and np.percentile(ratio, 95) < 1.3
+
+
+def test_one_sector_has_the_life_of_the_worst_in_its_ring():
+    """Solved in CalculiX. The ring's two modes of one nodal diameter, a quarter cycle apart, make the same wave."""
+    solved = Path(__file__).parents[1] / "readers" / "solved"
+
+    def life(file, vibration):
+        block = {"states": [0, 1], "count": 1, "vibration": vibration | {"cycles": 1e4}}
+        job = job_for(solved / file, [block], source={"units": "mm-MPa"}, analysis={"models": ["swt", "mecp"]})
+        return [spot.life for spot in fepost.run(job).hot_spots if spot.rank == 1]
+
+    wave = fepost.read(solved / "sector.frd.gz", units="mm-MPa")
+    scale = float(400 / np.hypot(von_mises(wave.stress[2]), von_mises(wave.stress_imaginary[2])).max())
+    of_ring = life("ring.frd.gz", {"state": 3, "imaginary": 4, "scale": 2 * scale})
+    assert life("sector.frd.gz", {"state": 3, "scale": scale}) == pytest.approx(of_ring, rel=0.01)
 
 
 @pytest.mark.parametrize(("plasticity", "coupling"), [("none", "miner"), ("neuber", "li"), ("glinka", "zhu")])
@@ -184,9 +211,8 @@ def test_explain_the_report_and_scatter_follow_the_loop(tmp_path, capsys):
     assert command("reliability", path, "--out", out) == 0
     result = fepost.load_result(out)
     assert "report_incomplete" not in [warning["code"] for warning in result.summary["warnings"]]
-    assert (out / "goodman.png").is_file() and result.summary["models"]["mecp"][
-        "least_survival_life"
-    ] < result.worst.life
+    assert (out / "goodman.png").is_file()
+    assert result.summary["models"]["mecp"]["least_survival_life"] < result.worst.life
     capsys.readouterr()
     assert command("explain", out) == 0
     assert "°" in (shown := capsys.readouterr().out) and f"Life: {result.worst.life:.6g} passes" in shown

@@ -2,14 +2,19 @@
 
 from pathlib import Path
 
+from scipy.spatial import KDTree
+
+import fepost
 from fepost_samples.blade.geometry import build_mesh
 from fepost_samples.blade.make import MAXIMUM, gas_pressure, model_cards, seat_springs, static_step
 from fepost_samples.calculix import card, pack, pressure, solve
+from fepost_samples.meshing import Mesh
 
 MODES = 4
 DAMPING = 0.005  # of critical
-RIPPLE = 0.02  # of the steady gas pressure, from the wakes of the vanes
+RIPPLE = 0.01  # of the steady gas pressure, from the wakes of the vanes
 SWEEP = 1000.0, 1080.0  # Hz: both ends, and the natural frequency between them
+_SAME_PLACE = 0.02  # mm
 
 
 def _at_resonance(frd: bytes) -> bytes:
@@ -20,8 +25,18 @@ def _at_resonance(frd: bytes) -> bytes:
     return b"    1PSTEP".join([mesh, *kept]) + b" 9999\n"
 
 
-def deck() -> str:
-    mesh = build_mesh()
+def _shipped_mesh(folder: Path) -> Mesh:
+    """That of blade.frd.gz. On another processor gmsh fills the same surfaces with other elements."""
+    fresh, shipped = build_mesh(), fepost.read(folder / "blade.frd.gz").mesh
+    assert shipped.points is not None
+    distance, nearest = KDTree(shipped.points).query(fresh.points)
+    if any(distance[fresh.nodes_on(surface)].max() > _SAME_PLACE for surface in fresh.surfaces):
+        raise RuntimeError("This gmsh meshes the surfaces otherwise. Run fepost_samples.blade.make first.")
+    surfaces = {name: nearest[triangles] for name, triangles in fresh.surfaces.items()}
+    return Mesh(shipped.points, shipped.cells["tetra10"], fresh.element_type, surfaces)
+
+
+def deck(mesh: Mesh) -> str:
     springs = seat_springs(mesh)
     return "".join(
         [
@@ -43,7 +58,7 @@ def deck() -> str:
 
 
 def main(folder: Path = Path(__file__).parent) -> None:
-    pack(_at_resonance(solve(deck())), ["STRESS", "STRESSI"], folder / "resonance.frd.gz")
+    pack(_at_resonance(solve(deck(_shipped_mesh(folder)))), ["STRESS", "STRESSI"], folder / "resonance.frd.gz")
 
 
 if __name__ == "__main__":
