@@ -1,0 +1,1 @@
+"""The surface and the volume of a part, for what follows the nodal lives: cracks and the weakest link."""

@@ -1,0 +1,1 @@
+"""The chance that a whole part cracks, from its nodal lives and its size: a stage that follows those lives."""
