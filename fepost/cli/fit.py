@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from fepost.material import Material
 
 _CURVES = "strain-life, shear-strain-life, cyclic, sn, equivalent-strain, energy, out-of-phase, rupture or norton"
+_ONLY_WITH_MODEL = "goes only with --bayes, or with out-of-phase tests"
 _FORMS = "larson-miller, the default; orr-sherby-dorn, manson-haferd or wilshire"
 
 
@@ -42,7 +43,9 @@ def fit(
         str | None, typer.Option(metavar="METHOD", help="Estimate from a tensile test, such as by universal-slopes.")
     ] = None,
     bayes: Annotated[bool, typer.Option("--bayes", help="Update the material's constants, to a posterior.")] = False,
-    model: Annotated[str | None, typer.Option(metavar="NAME", help="With --bayes: the life model.")] = None,
+    model: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The life model: for --bayes, or for out-of-phase tests.")
+    ] = None,
     prior: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME=SD", help="With --bayes: a constant to update, and its prior's width."),
@@ -58,7 +61,7 @@ def fit(
     ] = None,
 ) -> None:
     """Fit a material to fatigue or creep tests, estimate one from a tensile test, or make a Bayesian update."""
-    of_bayes: dict[str, object] = {"--model": model, "--prior": prior or None, "--scatter": scatter, "--seed": seed}
+    of_bayes: dict[str, object] = {"--prior": prior or None, "--scatter": scatter, "--seed": seed}
     if not bayes:
         _refuse_given(of_bayes, "goes only with --bayes")
     if estimate is not None:
@@ -66,12 +69,15 @@ def fit(
     elif tests is None:
         raise InputError("Name a CSV file of coupon tests, or give --estimate METHOD to start from a tensile test.")
     curves = [name.strip().lower().replace("_", "-").replace("s-n", "sn") for name in curve or []]
+    curves = ["out-of-phase" if name.replace("-", "").startswith("nonproportional") else name for name in curves]
     of_creep = tests is not None and _is_of_creep(tests, sheet, curves)
     if of_creep and bayes:
         raise InputError(
             "--bayes updates fatigue constants, and not those of creep. Fit without it: with few tests, hold what you "
             "know by --constant or --set. A reliability job can scatter the rupture life."
         )
+    if tests is None or of_creep or (curves and "out-of-phase" not in curves):
+        _refuse_given({"--model": model}, _ONLY_WITH_MODEL)
     if not of_creep:
         _refuse_given({"--form": form, "--constant": constant}, "goes only with creep rupture tests")
     if bayes or estimate is not None:
@@ -79,6 +85,7 @@ def fit(
     if bayes and model is None:
         raise InputError("--bayes needs the life model that your jobs use, as in --model manson-coffin.")
 
+    from fepost import registry
     from fepost.cli import fit_results
     from fepost.fitting.coupons import read_coupons
     from fepost.fitting.creep_tests import read_creep_tests
@@ -125,7 +132,9 @@ def fit(
     else:
         from fepost.fitting.from_tests import fit_material
 
-        fit_results.finish_fit(fit_material(coupons, base, curves, given), coupons, out)
+        _refuse_given({"--model": None if coupons.is_out_of_phase.any() else model}, _ONLY_WITH_MODEL)
+        model = model and registry.load("life", model).name
+        fit_results.finish_fit(fit_material(coupons, base, curves, given, model), coupons, out)
 
 
 def _is_of_creep(tests: Path, sheet: str | None, curves: list[str]) -> bool:

@@ -18,6 +18,7 @@ from fepost.fitting.fit_files import HEADING, write_outputs
 from fepost.fitting.fit_plots import fit_figure, update_figure
 from fepost.fitting.from_tests import Fitted
 from fepost.fitting.knees import KNEE, bend_statement, is_bent
+from fepost.fitting.out_of_phase import PhaseFit
 from fepost.fitting.solving import CurveFit
 from fepost.fitting.specimens import Specimens
 from fepost.material import Material
@@ -58,6 +59,16 @@ def _error(fit: CurveFit, name: str) -> str:
     return f"×/÷ {10 ** min(error, 99):.3g}" if fit.problem.unknowns[name].logarithmic else f"± {error:.2g}"
 
 
+def _show_factor(fit: PhaseFit) -> None:
+    low, high = fit.interval
+    say(printable(f"{fit.title}, {fit.entry.source}."), "bold")
+    say(f"nonproportional_factor = {fit.value:g}, and from {low:.2g} to {high:.2g} at 95 % confidence.")
+    say(
+        f"Of the {int((~fit.tests.runout).sum())} that broke, {fit.within_2(fit.after)} then lie within a factor of 2, "
+        f"and {fit.within_2(fit.before)} without it. It suits {fit.model}; for another, fit again with --model."
+    )
+
+
 def finish_fit(fitted: Fitted, tests: Coupons, out: Path) -> None:
     material = replace(fitted.material, description=f"Fitted to {tests.path.name}")
     for fit in fitted.curves:
@@ -70,13 +81,15 @@ def finish_fit(fitted: Fitted, tests: Coupons, out: Path) -> None:
             say(_USE_WALKER)
         if is_bent(fit):
             say(f"{bend_statement(fit)} The model basquin follows it, as sn_curve.")
+    for factor in fitted.factors:
+        _show_factor(factor)
     for skipped in fitted.skipped:
         say(f"Left out. {skipped}")
     show_services(material, lacking=False)
     if material.has(DUCTILITY) and any(fit.curve == "sn" for fit in fitted.curves):
         say("Only basquin uses the S-N curve of this fit. The other models take their lives from the other constants.")
     warn(fitted.warnings)
-    write_fit(out, HEADING + material_text(material), fit_figure(material.name, fitted.curves))
+    write_fit(out, HEADING + material_text(material), fit_figure(material.name, fitted.curves, fitted.factors))
 
 
 def finish_estimate(material: Material, out: Path) -> None:

@@ -11,8 +11,7 @@ from fepost.errors import InputError, suggest
 if TYPE_CHECKING:
     from fepost.validation.comparison import Comparison
 
-_MOST_TESTS = 5000
-_SETS = "tension-torsion, uniaxial, two-level, combined-cycle or notched"
+_SETS = "tension-torsion, uniaxial, two-level, combined-cycle, notched, rupture or dwell"
 _KEY = (
     "Within 2 and 3 count the broken tests predicted to that factor, and Unsafe those predicted more than twice too "
     "long. Ratio is the median of predicted over tested life, and Error the typical factor between them. Not fitted "
@@ -41,7 +40,7 @@ def validate(
     ),
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="Which sheet of a workbook has your tests.")] = None,
 ) -> None:
-    """Rank the models by how well they predict published fatigue tests, or your own."""
+    """Rank the models by how well they predict published fatigue and creep tests, or your own."""
     from fepost import registry
     from fepost.cli.console import Bars, say
     from fepost.results.folder import check_folder
@@ -54,7 +53,7 @@ def validate(
     models = list(dict.fromkeys(registry.load("life", name).name for name in model or []))
     progress = Bars()
     with progress.step("Predicting the tests"):
-        comparisons = [_own(tests, sheet, material, temperature, models)] if tests else _published(only or [], models)
+        comparisons = _own(tests, sheet, material, temperature, models) if tests else _published(only or [], models)
     served = [comparison for comparison in comparisons if comparison.predictions]
     if not served:
         reasons = " ".join(_not_run(comparisons[0]))
@@ -78,39 +77,17 @@ def _published(only: list[str], models: list[str]) -> "list[Comparison]":
     return [comparison for name, compare in SETS.items() if name in chosen for comparison in compare(models)]
 
 
-def _own(path: Path, sheet: str | None, name: str | None, temperature: float | None, models: list[str]) -> "Comparison":
-    from dataclasses import replace
-
+def _own(
+    path: Path, sheet: str | None, name: str | None, temperature: float | None, models: list[str]
+) -> "list[Comparison]":
     from fepost.cli.materials import named_material
-    from fepost.fitting.coupons import read_coupons
     from fepost.material import load_material
-    from fepost.validation.life_models import compare_life_models
+    from fepost.validation.own_tests import compare_own
 
     if name is None:
         raise InputError(f"Name the material of {path} with --material: a built-in, or a file from `fepost fit`.")
     load_material({"temperature": temperature}, where="--temperature")
-    material = named_material(name, "--material")
-    tests = read_coupons(path, sheet).of_material(material.name)
-    tests = tests if temperature is None else tests.at(temperature)
-    if len(tests) > _MOST_TESTS:
-        raise InputError(f"{path} has {len(tests)} tests. Give {_MOST_TESTS} at most.")
-    if tests.runout.all():
-        raise InputError(f"{path} holds only run-outs, which can't rank the models. Add tests that broke.")
-    if None in tests.by_temperature() and len(material.temperatures) > 1:
-        known = ", ".join(f"{t:g}" for t in material.temperatures)
-        raise InputError(
-            f"{path} states no temperature, and {material.name} has data at {known} °C. Give --temperature."
-        )
-    comparison = compare_life_models("own", f"{path.name} with {material.name}", tests, material, models)
-    remarks = [f"These columns are not used: {', '.join(tests.unused):.300}."] * bool(tests.unused)
-    remarks += [*tests.statements, *tests.assumptions, *tests.warnings]
-    if (tested := tests.materials()[0]) and tested.casefold() != material.name.casefold():
-        remarks.append(f"The tests are of {tested}, and the constants are of {material.name}.")
-    if any(prediction.fitted.any() for prediction in comparison.predictions):
-        remarks.append(f"Constants were fitted to {path.name}, so this shows how well a model fits, not predicts.")
-    else:
-        remarks.append("No constant names this file as its source. If any came from these tests, the scores flatter.")
-    return replace(comparison, remarks=[*remarks, *comparison.remarks])
+    return compare_own(path, sheet, named_material(name, "--material"), temperature, models)
 
 
 def _not_run(comparison: "Comparison") -> list[str]:

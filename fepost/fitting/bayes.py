@@ -15,7 +15,7 @@ from fepost.errors import InputError
 from fepost.evaluation.assessment import Chunk
 from fepost.evaluation.loads import BlockLoad
 from fepost.fitting.coupons import Coupons
-from fepost.fitting.histories import coupon_loops
+from fepost.fitting.histories import coupon_loops, has_yielded
 from fepost.fitting.known import Known
 from fepost.fitting.likelihood import log_likelihood
 from fepost.fitting.mcmc import Chain, sample
@@ -44,13 +44,13 @@ class Lives:
                 self.known.require(name)
         except InputError as failure:
             raise InputError(f"--model {self.model.name}: {failure}") from None
-        if self.model.linear_elastic and self.known.has("youngs_modulus"):
-            yielded = tests.strain_amplitude > 1.1 * tests.stress_amplitude / self.known["youngs_modulus"]
+        self.loops = coupon_loops(tests, self.known, self.model.uses_strain)
+        if self.model.linear_elastic:
+            yielded = has_yielded(tests, self.loops[0], self.known)
             tests.refuse(
                 yielded, f"it yielded, and '{self.model.name}' takes elastic stresses. Choose another --model."
             )
         self.in_use = constants_in_use(self.known, needs)
-        self.loops = coupon_loops(tests, self.known, self.model.uses_strain)
         self.plan = single_loop_plan(self.model, "solver", np.inf, self.loops[0].shape[1])
 
     def lg(self, priors: Sequence[Prior], values: Mapping[str, Array]) -> Array:

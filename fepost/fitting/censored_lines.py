@@ -1,8 +1,9 @@
 """A linear model by maximum likelihood, with normal scatter, where some observations are only lower bounds."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import log_ndtr
@@ -13,15 +14,36 @@ from fepost.solution import Array
 _LEAST_SCATTER = 1e-5
 
 
-class Line(NamedTuple):
+@dataclass(frozen=True)
+class Line:
+    """Its `weights` multiply the `terms`. Those that are not `free` are held at 0."""
+
+    terms: Array
+    free: list[int]
     weights: Array
-    covariance: Array
-    """Rows and columns are 0 for a weight that is held at 0."""
+    residuals: Array
+    censored: Array
     scatter: float
-    likelihood: float
-    """Its logarithm, up to a constant."""
-    leverage: Array
-    """Each observation's pull on its own fitted value."""
+
+    @cached_property
+    def likelihood(self) -> float:
+        """Its logarithm, up to a constant."""
+        return float(log_likelihood(self.residuals, self.scatter, self.censored).sum())
+
+    @property
+    def covariance(self) -> Array:
+        stiffness = _slopes(self.residuals / self.scatter, self.censored)[1]
+        weighted = self.terms[:, self.free] * np.sqrt(stiffness)[:, None]
+        sizes = np.linalg.norm(weighted, axis=0)
+        spread = self.scatter * np.linalg.pinv(weighted / sizes) / sizes[:, None]
+        covariance = np.zeros((len(self.weights),) * 2)
+        covariance[np.ix_(self.free, self.free)] = spread @ spread.T
+        return covariance
+
+    @property
+    def leverage(self) -> Array:
+        """Each observation's pull on its own fitted value."""
+        return np.asarray((np.linalg.qr(self.terms[:, self.free])[0] ** 2).sum(axis=1))
 
 
 def _with_bounds(terms: Array, observed: Array, censored: Array, start: Array, scatter: float) -> tuple[Array, float]:
@@ -53,22 +75,20 @@ def _slopes(z: Array, censored: Array) -> tuple[Array, Array]:
     return np.where(censored, hazard, z), np.where(censored, np.clip(hazard * (hazard - z), 0, 1), 1.0)
 
 
-def _free_line(terms: Array, observed: Array, censored: Array) -> Line | None:
-    sizes = np.maximum(np.linalg.norm(terms, axis=0), 1e-300)
-    singular = np.linalg.svd(terms[~censored] / sizes, compute_uv=False)
-    if len(singular) < terms.shape[1] or singular[-1] < 1e-9 * singular[0]:
+def _free_line(terms: Array, free: list[int], observed: Array, censored: Array) -> Line | None:
+    sizes = np.maximum(np.linalg.norm(terms[:, free], axis=0), 1e-300)
+    scaled = terms[:, free] / sizes
+    found, _, rank, _ = np.linalg.lstsq(scaled[~censored], observed[~censored], rcond=1e-9)
+    if rank < len(free):
         return None
-    basis, triangle = np.linalg.qr(terms / sizes)
-    weights = basis.T @ observed
-    scatter = max(float(np.sqrt(np.mean((observed - basis @ weights) ** 2))), _LEAST_SCATTER)
+    scatter = max(float(np.sqrt(np.mean((observed - scaled @ found) ** 2))), _LEAST_SCATTER)
     if censored.any():
-        weights, scatter = _with_bounds(basis, observed, censored, weights, max(scatter, 0.01))
-    residual = observed - basis @ weights
-    to_terms = np.linalg.inv(triangle) / sizes[:, None]
-    information = (basis.T * _slopes(residual / scatter, censored)[1]) @ basis / scatter**2
-    covariance = to_terms @ np.linalg.pinv(information) @ to_terms.T
-    likelihood = float(log_likelihood(residual, scatter, censored).sum())
-    return Line(to_terms @ weights, covariance, scatter, likelihood, (basis**2).sum(axis=1))
+        basis, triangle = np.linalg.qr(scaled)
+        found, scatter = _with_bounds(basis, observed, censored, triangle @ found, max(scatter, 0.01))
+        found = np.linalg.solve(triangle, found)
+    weights = np.zeros(terms.shape[1])
+    weights[free] = found / sizes
+    return Line(terms, free, weights, observed - scaled @ found, censored, scatter)
 
 
 def best_line(terms: Array, observed: Array, censored: Array, falling: Sequence[int] = ()) -> Line | None:
@@ -76,13 +96,13 @@ def best_line(terms: Array, observed: Array, censored: Array, falling: Sequence[
 
     None where the exact observations do not fix the weights, or no such line falls.
     """
-    count, best = terms.shape[1], None
+    best = None
     for held in (each for size in range(max(len(falling), 1)) for each in combinations(falling, size)):
-        free = [k for k in range(count) if k not in held]
-        if (line := _free_line(terms[:, free], observed, censored)) is None:
+        line = _free_line(terms, [k for k in range(terms.shape[1]) if k not in held], observed, censored)
+        if line is None or any(line.weights[k] >= 0 for k in falling if k not in held):
             continue
-        weights, covariance = np.zeros(count), np.zeros((count, count))
-        weights[free], covariance[np.ix_(free, free)] = line.weights, line.covariance
-        if all(weights[k] < 0 for k in falling if k in free) and (not best or line.likelihood > best.likelihood + 1e-9):
-            best = line._replace(weights=weights, covariance=covariance)
+        if not held:
+            return line
+        if best is None or line.likelihood > best.likelihood + 1e-9:
+            best = line
     return best

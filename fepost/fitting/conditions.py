@@ -125,6 +125,8 @@ def _refuse_unclear(table: Table, columns: dict[str, Column], reading: _Reading,
         raise InputError(
             f"{table.path}, {quoted} seems to describe the tests, but it is not clear how, or which. Say it in the "
             "columns, as stress_range (ksi), reversals or stress_ratio do, with whole values; and delete those words."
+            + " Between commas, a decimal needs a point: 0.1."
+            * bool(re.search(r"(?<!\d)0 \d", remark.text))
         )
 
 

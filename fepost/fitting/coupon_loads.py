@@ -77,6 +77,8 @@ def read_loads(table: Table, columns: dict[str, Column], conditions: Conditions)
     stress, mean, top = _axial_stress(table, given, amplitude("stress"))
     shear = {f"{of}_amplitude": amplitude(of) for of in ("shear_strain", "shear_stress")}
     sheared = np.any([values > 0 for values in shear.values()], axis=0)
+    if "phase" not in read and (sheared & (np.fmax(total, stress) > 0)).any():
+        conditions.assumed.append("tension and torsion are in phase")
     return {
         "strain_amplitude": total,
         "elastic_strain_amplitude": np.where(np.isnan(elastic), total - plastic, elastic),

@@ -143,7 +143,12 @@ def shear_strain_life(tests: Coupons, known: Known) -> Problem:
     which = ~tests.has_axial_load & (tests.shear_strain_amplitude > 0) & _fully_reversed(tests)
     tests = _chosen(tests, which, "torsion tests with a shear_strain_amplitude")
     modulus = known["youngs_modulus"] / (2 * (1 + known["poisson_ratio"]))
-    return _strain_life(tests, tests.shear_strain_amplitude, tests.shear_stress_amplitude, modulus, "shear_")
+    strain, stress = tests.shear_strain_amplitude, tests.shear_stress_amplitude
+    if not (np.isnan(stress).all() and known.has(K, N) and K in known.material.stated):
+        return _strain_life(tests, strain, stress, modulus, "shear_")
+    # By von Mises, √3·τ and γ/√3 lie on the cyclic curve, but for the modulus 3G.
+    stress = cyclic_stress(strain / np.sqrt(3), 3 * modulus, known[K], known[N]) / np.sqrt(3)
+    return replace(_strain_life(tests, strain, stress, modulus, "shear_"), method="with stresses from the cyclic curve")
 
 
 def cyclic_stress(strain: Array, modulus: float, strength: float, hardening: float) -> Array:
@@ -245,11 +250,11 @@ def energy(tests: Coupons, known: Known) -> Problem:
     return Problem(tests, load, "tensile strain energy (MJ/m³)", unknowns, life)
 
 
-# In the order of fitting: the energy takes the cyclic curve's exponent.
+# In the order of fitting: torsion tests may take their stresses from the cyclic curve, and the energy its exponent.
 CURVES: dict[str, Callable[[Coupons, Known], Problem]] = {
     "strain-life": strain_life,
-    "shear-strain-life": shear_strain_life,
     "cyclic": cyclic,
+    "shear-strain-life": shear_strain_life,
     "sn": sn,
     "equivalent-strain": equivalent_strain,
     "energy": energy,

@@ -1,6 +1,6 @@
 """Fitted curves among their tests, and priors against posteriors."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,6 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fepost.common.plotting import log_scale
+from fepost.fitting.coupons import Coupons
+from fepost.fitting.out_of_phase import PhaseFit
 from fepost.fitting.solving import CurveFit
 from fepost.material.curve_plots import panels
 from fepost.solution import Array
@@ -46,9 +48,12 @@ def _draw_stress(axes: Axes, fit: CurveFit) -> None:
     axes.locator_params(axis="x", nbins=5)
 
 
-def fit_figure(name: str, fits: Sequence[CurveFit]) -> Figure:
-    figure, all_axes = panels(len(fits), name)
-    for axes, fit in zip(all_axes, fits, strict=True):
+def fit_figure(name: str, fits: Sequence[CurveFit], factors: Sequence[PhaseFit] = ()) -> Figure:
+    figure, all_axes = panels(len(fits) + len(factors), name)
+    for axes, factor in zip(all_axes[len(fits) :], factors, strict=True):
+        _draw_predictions(axes, factor.tests, {"β = 0": factor.before, f"β = {factor.value:g}": factor.after})
+        axes.set_title(f"{factor.title}, by {factor.model}", fontsize="medium")
+    for axes, fit in zip(all_axes, fits, strict=False):
         (_draw_life if fit.problem.life else _draw_stress)(axes, fit)
         axes.set_title(fit.title, fontsize="medium")
         axes.legend(fontsize="x-small")
@@ -74,14 +79,14 @@ def _label(prior: "Prior") -> str:
     return prior.quantity.symbol + f" ({prior.quantity.unit})" * bool(prior.quantity.unit)
 
 
-def _draw_predictions(axes: Axes, update: "Update") -> None:
-    tested, runout = update.tests.cycles, update.tests.runout
+def _draw_predictions(axes: Axes, tests: Coupons, before_and_after: Mapping[str, Array]) -> None:
+    tested, runout = tests.cycles, tests.runout
     ends = np.array([tested.min() / 5, tested.max() * 5])
     axes.fill_between(ends, ends / 2, ends * 2, color="0.5", alpha=0.15, lw=0, label="factor of 2")
     axes.plot(ends, ends, color="0.3", lw=1)
-    for lg_life, colour, label in ((update.before, "0.6", "prior"), (update.after, "C0", "posterior")):
+    for (label, lg_life), colour in zip(before_and_after.items(), ("0.6", "C0"), strict=True):
         life = 10 ** np.minimum(lg_life, np.log10(ends[1]) + 2)
-        axes.plot(tested[~runout], life[~runout], "o", color=colour, ms=4, label=f"{label} median")
+        axes.plot(tested[~runout], life[~runout], "o", color=colour, ms=4, label=label)
         axes.plot(tested[runout], life[runout], ">", color=colour, ms=5)
     axes.set(xscale="log", yscale="log", xlabel="tested cycles", ylabel="predicted cycles")
     axes.legend(fontsize="small")
@@ -105,5 +110,5 @@ def update_figure(update: "Update") -> Figure:
         _draw_belief(each, prior, scores)
     if count > 1:
         _draw_closest_pair(axes[-2], update, count)
-    _draw_predictions(axes[-1], update)
+    _draw_predictions(axes[-1], update.tests, {"prior median": update.before, "posterior median": update.after})
     return figure

@@ -11,13 +11,16 @@ from fepost.fitting.coupons import Coupons
 from fepost.fitting.curves import CURVES, DUCTILITY, STRENGTH, WALKER, B, C, NoSuchTests, Problem
 from fepost.fitting.knees import BEYOND, KNEE, is_bent, sn_points, solve_sn
 from fepost.fitting.known import Known, with_poisson_ratio, with_settings
+from fepost.fitting.out_of_phase import CURVE as OUT_OF_PHASE
+from fepost.fitting.out_of_phase import USUAL_MODEL, PhaseFit, fit_factor
 from fepost.fitting.solving import CurveFit, solve, title
+from fepost.interfaces.plasticity import PATH_SENSITIVITY
 from fepost.material import Material
 from fepost.material.entries import Entry
 from fepost.material.glossary import GLOSSARY
 from fepost.material.tables import OPTIONAL_ENERGY_TERMS
 
-FATIGUE_CURVES = (*CURVES,)
+FATIGUE_CURVES = (*CURVES, OUT_OF_PHASE)
 
 _MAIN_CURVES = ("strain-life", "sn")
 _MOST_TEMPERATURES = 30
@@ -34,6 +37,9 @@ _SWT_ASSUMED = (
 class Fitted:
     base: Material
     material: Material
+    model: str = USUAL_MODEL
+    """The life model through which out-of-phase tests are read."""
+    factors: list[PhaseFit] = field(default_factory=list)
     curves: list[CurveFit] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
@@ -152,6 +158,21 @@ def _with_every_sn_table(fitted: Fitted) -> Material:
     return material
 
 
+def _fit_factor(fitted: Fitted, temperature: float | None, tests: Coupons, asked: bool) -> PhaseFit | None:
+    try:
+        fit = fit_factor(tests, Known(with_poisson_ratio(fitted.material), temperature), fitted.model)
+    except InputError as failure:
+        message = f"{title(OUT_OF_PHASE, temperature)} can't be fitted: {failure}"
+        # Beside other curves, a temperature may well have no such tests.
+        if asked and not isinstance(failure, NoSuchTests):
+            raise InputError(f"{tests.path}: {message}") from None
+        fitted.skipped += [message] * (asked or not isinstance(failure, NoSuchTests))
+        return None
+    fitted.material = fitted.material.with_row(temperature, {PATH_SENSITIVITY: fit.entry})
+    fitted.factors.append(fit)
+    return fit
+
+
 def _fit_row(
     fitted: Fitted, temperature: float | None, tests: Coupons, curves: Sequence[str], settings: Mapping[str, Entry]
 ) -> None:
@@ -180,11 +201,17 @@ def _fit_row(
         fitted.material = fitted.material.with_row(temperature, _entries(fit, known, fitted.base, settings))
         fitted.warnings += fit.doubts()
         done.append(fit)
-    if not done:
+    used = {row for fit in done for row in fit.problem.tests.row.tolist()}
+    if OUT_OF_PHASE in curves or not (curves or PATH_SENSITIVITY in settings):
+        if factor := _fit_factor(fitted, temperature, tests, asked=bool(curves)):
+            used |= set(factor.tests.row.tolist())
+        elif curves or tests.is_out_of_phase.all():
+            refusals.insert(0, fitted.skipped[-1] if fitted.skipped else refusals[0])
+    if not used:
         choose = " Choose another --temperature." if temperature is not None else ""
         raise InputError(f"{tests.path}: {refusals[0]}{choose}")
     fitted.curves += done
-    if unused := len(tests) - len({row for fit in done for row in fit.problem.tests.row.tolist()}):
+    if (unused := len(tests) - len(used)) and (done or not curves):
         at = "" if temperature is None else f" at {temperature:g} °C"
         fitted.warnings.append(
             f"{unused} of the {len(tests)} tests{at} are in no curve: they have combined loads, no tension, an unknown "
@@ -200,11 +227,17 @@ def require_temperature(tests: Coupons, base: Material) -> None:
 
 
 def fit_material(
-    tests: Coupons, base: Material, curves: Sequence[str] = (), settings: Mapping[str, Entry] | None = None
+    tests: Coupons,
+    base: Material,
+    curves: Sequence[str] = (),
+    settings: Mapping[str, Entry] | None = None,
+    model: str | None = None,
 ) -> Fitted:
     """`base` with curves fitted at each temperature of the tests; by default, those that the columns allow."""
+    if OUT_OF_PHASE in curves and PATH_SENSITIVITY in (settings or {}):
+        raise InputError(f"--set gives {PATH_SENSITIVITY}, so --curve {OUT_OF_PHASE} has nothing to fit. Keep one.")
     require_temperature(tests, base)
-    fitted = Fitted(base, base)
+    fitted = Fitted(base, base, model or USUAL_MODEL)
     if tests.has_hold.all():
         fitted.warnings.append("Every test has a hold, so the curves already include its creep, and hold only for it.")
     elif tests.has_hold.any():

@@ -41,7 +41,7 @@ def log_likelihood(residual: Array, scatter: Array | float, censored: Array) -> 
     return np.where(censored, log_ndtr(-z), -0.5 * z * z - np.log(scatter))
 
 
-def _best_scatter(residual: Array, censored: Array) -> float:
+def best_scatter(residual: Array, censored: Array) -> float:
     if not censored.any():
         return max(float(np.sqrt(np.mean(residual**2))), _LEAST_SCATTER)
     found = minimize_scalar(
@@ -72,7 +72,7 @@ def maximise(unknowns: Mapping[str, Unknown], held: Mapping[str, float], respons
         return [r.observed - np.nan_to_num(p, nan=-50).clip(-50, 50) for r, p in zip(responses, predicted, strict=True)]
 
     def scatters(point: Array) -> list[float]:
-        return [_best_scatter(each, r.censored) for each, r in zip(residuals(point), responses, strict=True)]
+        return [best_scatter(each, r.censored) for each, r in zip(residuals(point), responses, strict=True)]
 
     def deviances(point: Array, scatter: list[float]) -> Array:
         scaled = [(each / s, r.censored) for each, s, r in zip(residuals(point), scatter, responses, strict=True)]

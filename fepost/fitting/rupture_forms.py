@@ -1,6 +1,5 @@
 """Each form of rupture curve as a line in its own terms, through tests that have been checked."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,6 +13,7 @@ from fepost.solution import Array
 Strength = tuple[tuple[float, float], ...]
 
 FOCUS_MARGIN = 50.0  # K, by which Manson-Haferd's Ta stays below the coldest test
+_FINE = 0.5  # K
 
 
 class Points(NamedTuple):
@@ -26,8 +26,14 @@ class Points(NamedTuple):
 class Solved(NamedTuple):
     curve: RuptureCurve
     line: Line
-    errors: Mapping[str, float]
-    """Standard errors by symbol, of the constants that are weights of the line and are not held."""
+
+    @property
+    def errors(self) -> dict[str, float]:
+        """Standard errors by symbol, of the constants that follow from one weight of the line and are not held."""
+        errors = np.sqrt(np.diag(self.line.covariance)).tolist()
+        if self.curve.form == "wilshire":
+            return dict(zip("uQ", [errors[1] * self.curve.coefficients[1] ** 2, *errors[2:]], strict=False))
+        return {symbol: error for symbol, error in zip(self.curve.terms(), errors, strict=False) if error}
 
 
 def _of_stress(points: Points) -> Array:
@@ -51,8 +57,7 @@ def _with_parameter(form: str, points: Points, constant: float | None, focus: fl
         return None
     weights = line.weights.tolist()
     curve = RuptureCurve(form, tuple(weights[:3]), weights[3] if constant is None else constant, focus_kelvin=focus)
-    errors = zip(curve.terms(), np.sqrt(np.diag(line.covariance)).tolist(), strict=False)
-    return Solved(curve, line, {symbol: error for symbol, error in errors if error})
+    return Solved(curve, line)
 
 
 def _manson_haferd(points: Points, constant: float | None) -> Solved | None:
@@ -60,10 +65,13 @@ def _manson_haferd(points: Points, constant: float | None) -> Solved | None:
         solved = _with_parameter("manson-haferd", points, constant, focus)
         return -solved.line.likelihood if solved else 1e30
 
-    grid = np.linspace(0, max(points.temperature.min() + KELVIN - FOCUS_MARGIN, 1), 9)
+    grid = np.linspace(0, max(points.temperature.min() + KELVIN - FOCUS_MARGIN, 1), 7)
     at = int(np.argmin([misfit(focus) for focus in grid]))
+    inwards = grid[at] + (_FINE if at == 0 else -_FINE)
+    if at in (0, len(grid) - 1) and misfit(inwards) >= misfit(grid[at]):
+        return _with_parameter("manson-haferd", points, constant, float(grid[at]))
     near = grid[max(at - 1, 0)], grid[min(at + 1, len(grid) - 1)]
-    refined = minimize_scalar(misfit, bounds=near, options={"xatol": 0.05}).x
+    refined = minimize_scalar(misfit, bounds=near, options={"xatol": _FINE}).x
     return _with_parameter("manson-haferd", points, constant, float(min(grid[at], refined, key=misfit)))
 
 
@@ -75,10 +83,10 @@ def _wilshire(points: Points, constant: float | None, strength: Strength) -> Sol
     line = best_line(terms, np.log10(points.hours) - (constant or 0) * last, points.runout, falling=(1,))
     if line is None or abs(line.weights[0] / line.weights[1]) > 100:
         return None
-    u, errors = float(-1 / line.weights[1]), np.sqrt(np.diag(line.covariance))
+    u = float(-1 / line.weights[1])
     energy = float(line.weights[2]) if constant is None else constant
     curve = replace(curve, coefficients=(float(10 ** (-u * line.weights[0])), u), constant=energy)
-    return Solved(curve, line, {"u": errors[1] * u**2} | ({"Q": errors[2]} if constant is None else {}))
+    return Solved(curve, line)
 
 
 def solve_form(form: str, points: Points, constant: float | None = None, strength: Strength = ()) -> Solved | None:

@@ -14,6 +14,7 @@ _NUMBER = r"(?!-?0 \d\d?(?![\d°]| °))(?P<value>[-+]?(?:\d+(?:[.,]\d+)?|\.\d+))
 _IS = r"(?:\s*\(?R[σεs]?\)?)?\s*(?:[=:]|of|is|was|为)?\s*"
 _DEGREES = r"(?:°|deg(?:rees?|\.)?\s*)"
 _R = r"\bR([ -]?(ratio|value))?"
+_GERMAN_RATIO = r"(spannungs|last|kraft)-?verh([äÄ]|ae?)ltnis"
 # In order: each takes its words away from those that follow.
 _STATEMENTS = [
     (key, re.compile(pattern, FLAGS))
@@ -22,14 +23,15 @@ _STATEMENTS = [
         ("", rf"\bR\s*=?\s*{_NUMBER}\s*(mm|in\b(?! \w))"),
         ("", r"\b(report|project|rev(ision)?\.?|version|release|drawing|order) R ?-?\d[\d.]*"),
         ("", r"(un|not |no )-?notch\w*|\bkt\W*1([.,]0+)?(?![.,\d])"),
-        ("stress_ratio", rf"((stress|load|force)[ -]?ratio|应力比|载荷比|spannungsverhältnis|\bR[σs]){_IS}{_NUMBER}"),
-        ("strain_ratio", rf"(strain[ -]?ratio|应变比|\bRε){_IS}{_NUMBER}"),
+        ("stress_ratio", rf"((stress|load|force)[ -]?ratio|应力比|载荷比|{_GERMAN_RATIO}|\bR[σs]){_IS}{_NUMBER}"),
+        ("strain_ratio", rf"(strain[ -]?ratio|应变比|dehnungsverh([äÄ]|ae?)ltnis|\bRε){_IS}{_NUMBER}"),
         ("ratio", rf"({_R}|^ratio)\s*(?P<equals>[=:])\s*{_NUMBER}"),
-        ("ratio", rf"((?-i:{_R})(\s+|(?=0\.|-1\b))|^(r|ratio)\s+){_NUMBER}"),
+        ("ratio", rf"((?-i:{_R})(\s+|(?=0[.,]\d|-1\b))|^(r|ratio)\s+){_NUMBER}"),
         ("ratio", r"(fully|completely)[ -]reversed|(?<![\w-])zero mean stress|对称循环"),
         (
             "mean_stress",
-            rf"(mean stress|平均应力|(σ|\bS)m(ean)?){_IS}{_NUMBER}\s*((?P<stress>MPa|N/mm2|ksi)|(?<=\b0)(?!\s*\w))",
+            rf"(mean stress|平均应力|mittelspannung|(σ|\bS)m(ean)?){_IS}{_NUMBER}"
+            r"\s*((?P<stress>MPa|N/mm2|ksi)|(?<=\b0)(?!\s*\w))",
         ),
         ("stopped_at", r"(run.?outs?|stopped|suspended|循环基数)[a-z\s:=>()]{0,25}(?P<count>\d([\d.,e+^x×* ]*\d)?)"),
     )

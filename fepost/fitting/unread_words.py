@@ -13,7 +13,10 @@ from fepost.fitting.statements import FLAGS
 _MEAN_COLUMNS = {"ratio", "stress_ratio", "strain_ratio", "mean_stress", "min_stress"}
 _OF_MEAN = re.compile(
     r"ratio\b|应[力变]比|mean stress|平均应力|((?-i:\bR)[σεs]?|(σ|\bS)m(ean)?)\s*[=:]"
-    r"|min\S* ?/ ?\S*max|pulsating|zero.to|tension.tension|脉动",
+    r"|min\S* ?/ ?\S*max|pulsating|zero.to|tension.tension|脉动"
+    # In other languages, and as a decimal comma leaves it once it has been taken for a separator.
+    r"|verh\S{1,2}ltnis|mittel(spannung|last|dehnung)|schwell(end|b|f|v|l)|応力比|平均応力|асимметри"
+    r"|(rapporto?|relaci.n|raz.o) d[ei] (charge|contrainte|car|tens|esfu)|contrainte moy|(?-i:\bR)[σεs]?\s*-?0[ ,]\d",
     FLAGS,
 )
 _POWER = r"(1[,. ]?000s?|10\^\d|1e\+?0?\d)"

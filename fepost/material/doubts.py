@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,7 +51,35 @@ def _plastic_strain(coefficient: str, exponent: str, high: float) -> _Span:
     return _Span(label, (coefficient, exponent), lambda value, c: value * 1000**c, 1e-5, high, _FRACTION)
 
 
+def _on_table(points: Any, cycles: float) -> float:
+    """Level before the table's first point, and with its last slope beyond its end."""
+    lives, stresses = np.log(points).T
+    slope = (stresses[-1] - stresses[-2]) / (lives[-1] - lives[-2])
+    return float(np.exp(np.interp(np.log(cycles), lives, stresses) + slope * max(np.log(cycles) - lives[-1], 0)))
+
+
+def _fatigue_strengths() -> Iterator[_Span]:
+    """The stress that a curve stands for some cycles, in MPa and over E and σu. Tests in a wrong unit show here."""
+    curves: dict[tuple[str, ...], Callable[..., Any]] = {
+        (_STRENGTH, _B): lambda cycles, strength, b: strength * (2 * cycles) ** b,
+        _SHEAR[:2]: lambda cycles, strength, b: np.sqrt(3) * strength * (2 * cycles) ** b,
+        ("sn_curve",): lambda cycles, points: _on_table(points, cycles),
+    }
+    cure = "Check the unit of the stresses, here and in any tests that it was fitted to."
+    for names, stress in curves.items():
+        for cycles, most, of_modulus, of_ultimate in ((1e6, 1600, 0.009, 1.1), (1e4, 2500, 0.014, 1.6)):
+            label, at = f"The stress that {names[0]} gives at {cycles:,.0f} cycles", partial(stress, cycles)
+            yield _Span(f"{label}, in MPa,", names, at, 2, most, cure)
+            for other, high in ((_E, of_modulus), (_ULTIMATE, of_ultimate)):
+                yield _Span(f"{label}, over {other},", (*names, other), partial(_share, at), 0, high, cure)
+
+
+def _share(stress: Callable[..., Any], *values: Any) -> Any:
+    return stress(*values[:-1]) / values[-1]
+
+
 # An S-N line alone may be steep and start anywhere, as a welded joint's does, so σf' and b are judged beside εf'.
+# Without that, the line is judged by the stresses along it.
 _SPANS = (
     _of(_E, 35_000, 700_000, "Check that it is in MPa."),
     _of("poisson_ratio", 0.1, 0.5),
@@ -89,6 +118,7 @@ _SPANS = (
         1.1,
         "Check that the curve holds amplitudes, in MPa.",
     ),
+    *_fatigue_strengths(),
 )
 
 

@@ -16,6 +16,8 @@ class Entry:
     """What to warn of, for as long as this value is not replaced."""
     lives_only: bool = False
     """True for a strain-life constant fitted with no stresses. The curve holds, but not its split into two terms."""
+    model: str = ""
+    """The life model through which the value was fitted, where it suits no other."""
 
 
 # The entries of one constant by rising temperature, or one entry under None that holds at any temperature.

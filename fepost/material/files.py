@@ -93,7 +93,7 @@ def quantity_of(name: str, own: Mapping[str, Quantity], where: str) -> Quantity:
 
 def _entry(name: str, given: Any, default: Entry, own: Mapping[str, Quantity], where: str) -> Entry:
     details = _lower_keys(given, where) if isinstance(given, Mapping) else {"value": given}
-    if "value" not in details or details.keys() - {"value", "source", "estimated", "caution", "lives_only"}:
+    if "value" not in details or details.keys() - {"value", "source", "estimated", "caution", "lives_only", "model"}:
         if name not in CURVES:
             quantity_of(name, own, where)
         raise InputError(f"{where}: {name} must be a number, or a table of value, source, estimated and caution.")
@@ -102,7 +102,9 @@ def _entry(name: str, given: Any, default: Entry, own: Mapping[str, Quantity], w
     estimated = _flag(details.get("estimated", default.estimated), where)
     source, caution = str(details.get("source", default.source)), str(details.get("caution", ""))
     lives_only = _flag(details.get("lives_only", False), where, "lives_only")
-    return Entry(value, source, estimated, caution=caution, lives_only=lives_only)
+    return Entry(
+        value, source, estimated, caution=caution, lives_only=lives_only, model=str(details.get("model", "")).lower()
+    )
 
 
 def _with_corner_split(table: dict[str, Any], where: str) -> dict[str, Any]:

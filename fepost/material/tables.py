@@ -76,6 +76,10 @@ class Material:
         entries = [entry for name in names if name in BEYOND_FATIGUE for entry in self.stated.get(name, {}).values()]
         return list(dict.fromkeys(entry.caution for entry in entries if entry.caution))
 
+    def suits(self, name: str, model: str) -> bool:
+        """Whether it has a constant that was not fitted through another life model."""
+        return self.has(name) and all(entry.model in ("", model) for entry in self.stated.get(name, {}).values())
+
     @cached_property
     def doubts(self) -> dict[float | None, str]:
         """Why the constants of the row at a temperature are hard to believe, and what to check."""

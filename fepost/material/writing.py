@@ -24,7 +24,7 @@ def _value(value: Any) -> str:
 def _line(name: str, entry: Entry, source_keys: dict[str, str]) -> str:
     details = [f"value = {_value(entry.value)}", f'source = "{source_keys[entry.source]}"']
     details += ["estimated = true"] * entry.estimated + [f"caution = {_quoted(entry.caution)}"] * bool(entry.caution)
-    details += ["lives_only = true"] * entry.lives_only
+    details += ["lives_only = true"] * entry.lives_only + [f"model = {_quoted(entry.model)}"] * bool(entry.model)
     return f"{name} = {{ {', '.join(details)} }}"
 
 

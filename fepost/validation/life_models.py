@@ -9,15 +9,13 @@ from fepost import registry
 from fepost.arrays import coupon_lives, single_loop_plan
 from fepost.errors import InputError
 from fepost.fitting.coupons import Coupons
-from fepost.fitting.histories import coupon_loops
+from fepost.fitting.histories import coupon_loops, has_yielded, strains_only
 from fepost.fitting.known import Known
 from fepost.interfaces.life import LifeModel
 from fepost.material import Material
 from fepost.preparation.materials import Group, record_of
 from fepost.solution import Array
 from fepost.validation.comparison import Comparison, Prediction
-
-_YIELDED = 1.1  # strain over its elastic part
 
 
 def smooth_model(name: str) -> LifeModel:
@@ -38,10 +36,6 @@ def _check_serves(model: LifeModel, tests: Coupons, known: Known) -> None:
     strains = np.where(tests.has_axial_load, tests.strain_amplitude, 0.0) + tests.shear_strain_amplitude
     if model.uses_strain and np.isnan(strains).any():
         raise InputError("some tests have no strain amplitude")
-    if model.linear_elastic and known.has("youngs_modulus"):
-        elastic = (tests.stress_amplitude + 3 * tests.shear_stress_amplitude) / known["youngs_modulus"]
-        if (strains > _YIELDED * elastic).any():
-            raise InputError("it takes a linear-elastic stress, and some specimens yielded")
 
 
 def _at_one_temperature(model: LifeModel, tests: Coupons, material: Material) -> tuple[Array, bool, list[str]]:
@@ -49,6 +43,8 @@ def _at_one_temperature(model: LifeModel, tests: Coupons, material: Material) ->
     known = Known(material.with_rules(model.derivations), material.temperature)
     _check_serves(model, tests, known)
     stress, strain = coupon_loops(tests, known, model.uses_strain)
+    if model.linear_elastic and has_yielded(tests, stress, known).any():
+        raise InputError("it takes a linear-elastic stress, and some specimens yielded")
     rule = "none" if strain is None else "solver"
     life = coupon_lives(stress, strain, material, model)
     if np.isnan(life).any():
@@ -88,5 +84,7 @@ def compare_life_models(
             continue
         predictions.append(Prediction(model.name, life, fitted))
         remarks += doubts
+    if predictions and (count := int(strains_only(tests).sum())):
+        remarks.append(f"{count} tests with torsion have no stresses, and take those of the cyclic curve.")
     remarks = list(dict.fromkeys(remarks))
     return Comparison(key, title, tests.row, _loading(tests), tests.cycles, tests.runout, predictions, remarks, skipped)

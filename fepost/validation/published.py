@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -14,8 +13,7 @@ from fepost.solution import Array
 from fepost.validation import single_rules
 from fepost.validation.comparison import Comparison, Prediction
 from fepost.validation.life_models import compare_life_models
-
-DATA = Path(__file__).with_name("data")
+from fepost.validation.published_creep import DATA, dwell, rupture
 
 _THESIS = "a UESTC doctoral dissertation on fatigue life and reliability of aero-engine turbine blades"
 _LI = "Li, Liu, He and Yin (2022), doi:10.13675/j.cnki.tjjs.201005"
@@ -136,5 +134,7 @@ SETS: dict[str, Callable[[Sequence[str]], Iterator[Comparison]]] = {
     "two-level": two_level,
     "combined-cycle": combined_cycle,
     "notched": notched,
+    "rupture": rupture,
+    "dwell": dwell,
 }
 """Each takes the names of the life models to try, where it has a choice of them; none stands for all."""
