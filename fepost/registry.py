@@ -25,6 +25,7 @@ KINDS = {
     "spectral": ("spectral method", "spectral", "SpectralMethod"),
     "accumulation": ("accumulation rule", "accumulation", "Accumulation"),
     "creep": ("rule of creep damage", "creep", "CreepDamage"),
+    "growth": ("growth law", "growth", "GrowthLaw"),
     "writers": ("writer", "writer", "Writer"),
 }
 

@@ -11,6 +11,7 @@ from fepost.common.progress import SILENT, Progress
 from fepost.common.resources import Resources
 from fepost.common.sections import Section
 from fepost.common.version import __version__
+from fepost.cracks.stage import add_cracks
 from fepost.evaluation.random_life import RandomLife
 from fepost.evaluation.sizing import chunk_size
 from fepost.execution.assembly import evaluate_study
@@ -31,6 +32,7 @@ from fepost.results.result import Result
 from fepost.results.stored import read_result, write_fields, write_summary
 from fepost.results.summary import summarise
 from fepost.solution import Solution
+from fepost.weakest_link.stage import add_weakest_link
 
 
 def _fingerprint(study: Study) -> str:
@@ -86,7 +88,10 @@ def compute(study: Study, runner: Runner) -> ViewableResult:
         spots = [
             spot for model in plan.models for spot in find_hot_spots(near, fields, model, blocks, plan.hours, most)
         ]
-    return ViewableResult(mesh, fields, spots, summarise(study, fields, spots, found))
+    result = ViewableResult(mesh, fields, spots, summarise(study, fields, spots, found))
+    add_cracks(study, result, near, runner)
+    add_weakest_link(study, result, runner)
+    return result
 
 
 def save(study: Study, result: Result, folder: Path, progress: Progress) -> None:

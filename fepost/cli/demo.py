@@ -11,6 +11,7 @@ DEMOS = {
     "disc": "disc/job.toml",
     "vibration": "blade/vibration.toml",
     "notched-bar": "notched_bar/job.toml",
+    "crack": "ring/job.toml",
 }
 
 

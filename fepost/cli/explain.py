@@ -18,10 +18,14 @@ def explain(
     trust_plugins: Annotated[
         bool, typer.Option("--trust-plugins", help="Run the job's plugin files, even if you have not run them before.")
     ] = False,
+    crack: Annotated[
+        bool, typer.Option("--crack", help="Follow a crack's growth instead; by default the worst crack's.")
+    ] = False,
 ) -> None:
     """Follow one node from its stresses to its life."""
     from fepost import explaining
     from fepost.cli.console import Bars, say, show_table
+    from fepost.cli.explain_crack import explain_crack, say_crack_life
     from fepost.common.files import ReadOnly
     from fepost.common.spreadsheets import write_csv
     from fepost.explaining.rerun import index_of, study_of
@@ -33,6 +37,9 @@ def explain(
     result = read_result(folder)
     if out is not None and (out / "result.h5").exists() and not out.samefile(folder):
         raise InputError(f"{out} holds the result of another run. Choose another --out.")
+    if crack:
+        explain_crack(result, node, out, trust_plugins)
+        return
     models = [name for name in result.models if model is None or name == model.lower().replace("_", "-")]
     if not models:
         raise InputError(f"The result in {folder} has no model '{model}'. {suggest(model or '', result.models)}")
@@ -50,6 +57,7 @@ def explain(
         say("\n".join(section.paragraphs) + "\n")
         for table in section.tables:
             show_table(table.columns, table.rows, table.title, left=_WORDS)
+    say_crack_life(result, node)
     if (copies := int((result.node_id == node).sum())) > 1:
         say(f"{copies} bodies or instances have a node {node}; this is the one with the shortest life.")
     target, names = out or folder, []

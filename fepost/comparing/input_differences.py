@@ -18,7 +18,7 @@ KINDS = ("solution", "material", "duty", "method", "release", "other")
 # The first that fits a key decides; any other is of the method. Those of no kind change no life that is compared.
 _KIND_OF_KEY = (
     (("title", "part", "revision", "author", "output.*", "writers.*", "models.*"), None),
-    (("reliability.*",), "other"),
+    (("reliability.*", "crack.*", "growth.*", "weakest_link.*"), "other"),
     (("analysis.models", "analysis.accept", "analysis.required_*", "service.*", "duty.blocks*.name"), "other"),
     (("source.path", "source.mesh", "material*.file", "duty.*.history", "duty.*.vibration.path", "plugins"), None),
     (("duty.*.vibration.psd",), None),

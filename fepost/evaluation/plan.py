@@ -10,6 +10,7 @@ from fepost.common.caching import cached_property
 from fepost.evaluation.channel_path import ChannelPath
 from fepost.interfaces.accumulation import Accumulation, Repeat
 from fepost.interfaces.coupling import Coupling
+from fepost.interfaces.growth import GrowthLaw
 from fepost.interfaces.life import LifeModel
 from fepost.interfaces.plasticity import ELASTIC, PATH_SENSITIVITY, Plasticity
 from fepost.material import Material
@@ -94,6 +95,8 @@ class Plan:
     solved_plastically: bool = False
     fixed_states: tuple[int, ...] = ()
     """Positions, among the states in use, of those that no safety factor or scatter scales"""
+    growth: GrowthLaw | None = None
+    """For the cracks that are grown after the nodal lives"""
 
     def of_model(self, name: str) -> "Plan":
         """The life of a new part by one model, and no more."""

@@ -12,6 +12,7 @@ from fepost.explaining import steps
 from fepost.explaining.trace import Trace
 from fepost.preparation.study import Study
 from fepost.results.result import Result
+from fepost.weakest_link.sections import hazard_explained
 
 REPORTED = 4  # hot spots that the report explains
 
@@ -50,6 +51,7 @@ def section_of(trace: Trace, result: Result, drawn: bool = True) -> Section:
             f"The result, from fepost {result.summary['version']}, holds {stored:.6g} passes. That has since been "
             "corrected to the life shown here; run the job again."
         )
+    paragraphs += hazard_explained(result, trace.index, trace.model.name)
     if not trace.is_valid:
         return Section(title, paragraphs, [steps.as_read(trace)])
     if not drawn:

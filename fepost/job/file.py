@@ -13,7 +13,8 @@ from fepost.common.units import in_own_unit
 from fepost.errors import InputError
 from fepost.formats.text.toml import read_toml
 from fepost.job.blanks import filled_in
-from fepost.job.duty import Duty, Names, Positive, Runout, Service, StateName, Units
+from fepost.job.duty import AS_LENGTH, Duty, Names, Positive, Runout, Service, StateName, Units
+from fepost.job.flaws import Crack, WeakestLink
 from fepost.job.regions import Regions
 from fepost.job.reliability import Reliability
 from fepost.job.values import plain_values, with_own_slashes
@@ -37,6 +38,8 @@ class Source(Options):
     format: str | None = None
     ignore_strain: bool = False
     cut_faces: Regions | None = None
+    axis: Literal["x", "y", "z"] | None = None
+    thickness: Annotated[Positive, AS_LENGTH] | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -104,6 +107,9 @@ class Job(Options):
     service: Service | None = None
     output: Output = Field(default_factory=Output)
     reliability: Reliability | None = None
+    crack: Crack | None = None
+    growth: Tables = Field(default_factory=dict)
+    weakest_link: WeakestLink | None = None
 
     _path: Path | None = PrivateAttr(None)
     _folder: Path = PrivateAttr(default_factory=Path.cwd)

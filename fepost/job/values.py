@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 _FILE_KEYS = {"path", "mesh", "plugins", "file", "history", "posterior", "psd"}
-_OPEN_TABLES = {"states", "models", "accumulation", "coupling", "writers"}  # whose keys are the user's or a plugin's
+_OPEN_TABLES = {"states", "models", "accumulation", "coupling", "writers", "growth"}  # whose keys are not fepost's
 
 
 def plain_values(value: Any) -> Any:

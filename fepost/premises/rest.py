@@ -64,7 +64,7 @@ def _lacking_rest(evidence: Evidence, nodes: Array) -> dict[int, Array]:
     return {b: own for b, own in lacking.items() if len(own)}
 
 
-def _from_rest(plan: Plan, b: int) -> Plan:
+def from_rest(plan: Plan, b: int) -> Plan:
     old, blocks = plan.blocks[b], list(plan.blocks)
     vibration = old.vibration
     if vibration and vibration.instant is not None:
@@ -96,6 +96,6 @@ def check(evidence: Evidence) -> Iterator[Note]:
             f"{{lasts}}. If a preload stays on at rest, name its state in fixed_states. Otherwise {start}, or add a "
             "block with a count for every start and stop."
         )
-        if found := list(evidence.doubt("never_at_rest", own, evidence.lives(own, _from_rest(plan, b)), message)):
+        if found := list(evidence.doubt("never_at_rest", own, evidence.lives(own, from_rest(plan, b)), message)):
             yield from found
             return

@@ -104,7 +104,8 @@ def fit_for(material: Material, plan: Plan) -> Material:
 
 
 def all_needs(material: Material, plan: Plan) -> list[str]:
-    return list(dict.fromkeys(name for model in plan.models.values() for name in plan.needs(model, material)))
+    names = [name for model in plan.models.values() for name in plan.needs(model, material)]
+    return list(dict.fromkeys(names + (plan.growth.needs(material) if plan.growth else [])))
 
 
 def unit_of(constant: str, plan: Plan) -> str:

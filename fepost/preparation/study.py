@@ -27,6 +27,7 @@ from fepost.preparation import blocks as resolving
 from fepost.preparation.cut_faces import find_cuts
 from fepost.preparation.fitness import check_solution, check_usable
 from fepost.preparation.fixed_states import fixed_positions
+from fepost.preparation.flaws import checked_part
 from fepost.preparation.given_solution import Given, take_solution
 from fepost.preparation.lines import add_lines
 from fepost.preparation.load_spectrum import read_spectrum
@@ -34,6 +35,7 @@ from fepost.preparation.materials import Group, checked_materials, fit_for, foll
 from fepost.preparation.net_sections import NetSection, net_sections
 from fepost.preparation.random_response import random_vibration
 from fepost.preparation.selection import select_nodes
+from fepost.preparation.surfaces.skin import Part
 from fepost.preparation.survey import RIVAL, survey
 from fepost.preparation.vibratory import Vibratory, steady_vibration, vibration_instant, vibration_source, warnings_of
 from fepost.reading.checksums import Checksums
@@ -42,6 +44,7 @@ from fepost.solution import Array, Note, Solution
 
 # The tables of a job that hold plugins' options, and the kind of plugin.
 _OPTION_TABLES = {"models": "life", "accumulation": "accumulation", "coupling": "coupling", "writers": "writers"}
+_OPTION_TABLES |= {"growth": "growth"}
 
 
 @dataclass
@@ -71,6 +74,10 @@ class Study:
     """The SHA-256 of a solution that is not what any file held"""
     cuts: list[Array] = field(default_factory=list)
     """The nodes of each face at which the model was cut from its part"""
+    allowed: list[Group] = field(default_factory=list)
+    """By material, every node that the job does not leave out, those far inside the part too"""
+    part: Part | None = None
+    """The surface, for a job with cracks or a weakest link"""
 
 
 @contextmanager
@@ -159,6 +166,7 @@ class _Preparation:
             blocks[len(job.duty.blocks) :],
             flown,
             job.required_passes,
+            growth=job.crack and self.plugin("growth", job.crack.law, "crack.law", "growth"),
         )
 
     def check_unused_options(self) -> None:
@@ -288,6 +296,7 @@ def prepare(
         used = [group.material.path.resolve() for group in groups if group.material.path]
     notes = [*solution.notes, *work.notes, *of_cuts, *notes, *safety_notes(plan)]
     study = Study(job, plan, solution, loads, groups, writers, {}, notes, work.main_path, cuts=cuts)
+    study.allowed, study.part = groups, checked_part(job, study.plan, solution.mesh, study.loads, groups, cuts)
     if solution.mesh.cells or not allowed.all():
         with progress.step("Looking inside the part"):
             _look_inside(study, inside)

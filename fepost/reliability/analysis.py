@@ -16,6 +16,7 @@ from fepost.preparation.study import Study
 from fepost.reliability import records
 from fepost.reliability.estimates import rank_scores, samples_needed
 from fepost.reliability.records import Record
+from fepost.reliability.sampled_cracks import acts_on_cracks
 from fepost.reliability.sampled_lives import at_nodes
 from fepost.reliability.samples import Samples
 from fepost.reliability.sampling import Drawn
@@ -59,6 +60,7 @@ class Analysis:
 
         expected = lives(singly=True)
         idle = np.isclose(expected[:, 1:], expected[:, :1], rtol=1e-12, atol=0).all(axis=0) & (farthest != 1)
+        idle &= [not acts_on_cracks(each, self.study) for each in samples.inputs]
         if idle.any() and np.isfinite(expected).any():
             names = ", ".join(each.name for each, without in zip(samples.inputs, idle, strict=True) if without)
             self.notes.append(

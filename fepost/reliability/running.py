@@ -10,6 +10,7 @@ from fepost.job.file import JobLike
 from fepost.preparation.study import prepare
 from fepost.reliability.analysis import Analysis
 from fepost.reliability.report_sections import report_sections
+from fepost.reliability.sampled_cracks import add_sampled_cracks
 from fepost.reliability.sampling import draw
 from fepost.results.folder import holding
 from fepost.results.result import Result
@@ -33,6 +34,7 @@ def run_reliability(
             result = compute(study, runner)
             analysis = Analysis(study, drawn, result, runner)
             analysis.add_to_result()
+            add_sampled_cracks(study, drawn, result, runner)
             if folder is not None:
                 save(study, result, folder, progress)
         if folder is not None:

@@ -25,7 +25,7 @@ class Input:
 
     name: str
     kind: str
-    """constant, option, scale, speed, count, vibration or life"""
+    """constant, option, scale, speed, count, vibration, life or flaw"""
     owners: tuple[Any, ...] = ()
     """The materials' sets, a plugin's interface and name, or positions among the states or blocks; none is all"""
     key: str = ""

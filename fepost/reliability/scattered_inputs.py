@@ -38,6 +38,10 @@ class Targets:
             return self._of_option(name, kind, rest, where)
         if name == "life":
             return Input(name, "life")
+        if kind == "crack":
+            if rest != "depth" or not self.study.job.crack:
+                raise InputError(f"{where}: only crack.depth can scatter, in a job with [crack]. Correct or remove it.")
+            return Input(name, "flaw")
         return self.materials.resolve(name, KINDS, where)
 
     def _positions(self, name: str, where: str) -> tuple[int, ...]:

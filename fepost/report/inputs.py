@@ -16,6 +16,7 @@ _MEASURED = {
     r"material\.(.*\.)?temperature": "°C",
     r".*\.gauge\.stress": "MPa",
     r"analysis\.exclude.*\.(box|centre|radius)|(models\..*\.)?depth": "mm",
+    r"crack\.(detectable_)?depth|source\.thickness": "mm",
 }
 
 

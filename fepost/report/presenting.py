@@ -10,6 +10,7 @@ from fepost.errors import InputError
 from fepost.explaining import sections_for_report
 from fepost.preparation.study import Study
 from fepost.report.alike import by_life, followers
+from fepost.report.beyond_initiation import later_sections
 from fepost.report.page import Exhibits, render_page
 from fepost.results.folder import publishing
 from fepost.results.result import Result
@@ -72,6 +73,10 @@ def add_report(
     if study.job.output.pictures:
         with progress.step("Drawing the pictures"):
             figures = _draw(study, result, exhibits)
+    with _at_no_cost(result, "The report lacks the cracks or the weakest link"):
+        later = later_sections(result, study.job.output.pictures)
+        exhibits.extra += later
+        figures += [figure for section in later for figure in section.figures]
     with progress.step("Explaining the hot spots"), _at_no_cost(result, "The report explains no hot spot"):
         exhibits.appendix += sections_for_report(study, result, exhibits.followers)
     if figures:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fepost.common.field_names import field_name
+from fepost.results.beyond_initiation import crack_columns
 from fepost.results.hotspots import HotSpot
 from fepost.solution import Array, Mesh
 
@@ -38,13 +39,13 @@ def node_columns(mesh: Mesh, fields: Mapping[str, Array]) -> dict[str, Array]:
     return columns
 
 
-def extra_columns(spots: Sequence[HotSpot], fields: Mapping[str, Array], model: str) -> dict[str, list[float]]:
+def extra_columns(spots: Sequence[HotSpot], fields: Mapping[str, Array], model: str) -> dict[str, list[Any]]:
     """The fields that are worth a column at the hot spots, of those that the job has for `model`."""
     return {
         name: [float(fields[field_name(name, spot.model)][spot.index]) for spot in spots]
         for name in _EXTRAS
         if field_name(name, model) in fields
-    }
+    } | crack_columns([spot.index for spot in spots], fields)
 
 
 def hot_spot_columns(spots: Sequence[HotSpot], blocks: Sequence[str], extras: Mapping[str, Any]) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from fepost.common.field_names import field_name
 from fepost.errors import InputError, suggest
+from fepost.results.beyond_initiation import requirements
 from fepost.results.frames import extra_columns, frame_of, hot_spot_columns, node_columns
 from fepost.results.hotspots import HotSpot
 from fepost.solution import Array, Mesh
@@ -63,5 +64,4 @@ class Result:
     @property
     def passed(self) -> bool:
         """False where the job states a required life and the part is not shown to meet it."""
-        requirement = self.summary["requirement"]
-        return requirement is None or bool(requirement["met"])
+        return all(requirement["met"] for requirement in requirements(self.summary))

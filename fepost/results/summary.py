@@ -15,6 +15,7 @@ from fepost.common.status import Status
 from fepost.common.version import __version__
 from fepost.preparation.materials import record_of
 from fepost.preparation.study import Study
+from fepost.results.beyond_initiation import requirements
 from fepost.results.hotspots import HotSpot
 from fepost.solution import Array, Note
 
@@ -94,7 +95,7 @@ def add_notes(summary: dict[str, Any], notes: Iterable[Note]) -> None:
             record["code"] = note.code
         if (record := plain(record)) not in (entered := summary["warnings" if note.warning else "notes"]):
             entered.append(record)
-    if requirement := summary["requirement"]:
+    for requirement in requirements(summary):
         doubts = [warning["code"] for warning in summary["warnings"] if warning["doubt"] and not warning["accepted"]]
         if doubts and requirement["outcome"] == "met":
             requirement["outcome"] = "not_shown"

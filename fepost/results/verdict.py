@@ -10,6 +10,7 @@ from fepost.common.codes import OF_PLUGINS
 from fepost.common.display import display_of
 from fepost.common.status import MEANINGS, Status
 from fepost.common.wording import number, with_count
+from fepost.results.beyond_initiation import crack_figures, crack_requirement, link_figures, requirements
 from fepost.results.hotspots import HotSpot
 from fepost.results.result import Result
 
@@ -103,7 +104,7 @@ def _figures(result: Result) -> dict[str, str]:
             facts[label] = "; ".join(f"{number(value)}{suffix} ({name})" for name, value in models.items())
     for note in (note for note in summary["notes"] if note.get("code") == "safety_factor_limit"):
         facts["Least safety factor on load"] += f"; but {note['message'].removeprefix('The safety factor is ')[:-1]}"
-    return facts
+    return facts | crack_figures(summary) | link_figures(summary)
 
 
 def _outcome(required: Mapping[str, Any] | None) -> str | None:
@@ -125,7 +126,7 @@ def _requirement(result: Result) -> str | None:
         codes = ", ".join(f'"{code}"' for code in required["doubts"])
         return f"{text}: {reason}. Cure that, or take responsibility with accept = [{codes}] in [analysis]."
     return text + (
-        ": some nodes could not be evaluated." if required["has_unevaluated_nodes"] and not result.passed else "."
+        ": some nodes could not be evaluated." if required["has_unevaluated_nodes"] and not required["met"] else "."
     )
 
 
@@ -163,8 +164,8 @@ def verdict_of(result: Result) -> Verdict:
         place,
         _facts(result, worst),
         _figures(result),
-        _requirement(result),
-        _outcome(summary["requirement"]),
+        " ".join(filter(None, [_requirement(result), crack_requirement(summary)])) or None,
+        min(map(_outcome, requirements(summary)), key=("missed", "not_shown", "met").index, default=None),
         _listed(summary, (doubt for doubt in doubts if not doubt["accepted"])),
         _listed(summary, (doubt for doubt in doubts if doubt["accepted"])),
         [Line(text) for text in at_the_spot],

@@ -2,4 +2,5 @@
 
 import pytest
 
-pytest.register_assert_rewrite(*(f"fepost.testing.{kind}" for kind in ("accumulation", "creep", "life", "readers")))
+_KINDS = ("accumulation", "creep", "growth", "life", "readers")
+pytest.register_assert_rewrite(*(f"fepost.testing.{kind}" for kind in _KINDS))

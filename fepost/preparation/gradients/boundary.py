@@ -55,7 +55,8 @@ def _on_cut(nodes: Array, widths: Array, cuts: Sequence[Array]) -> Array:
     return np.repeat(is_cut, widths)
 
 
-def _of_solids(body: Mesh, points: Array, cuts: Sequence[Array]) -> Boundary:
+def free_faces(body: Mesh, points: Array) -> tuple[Array, Array, Array]:
+    """Of a solid: the nodes of one face after another, where each begins and the last ends, and their normals."""
     from vtkmodules.util.numpy_support import vtk_to_numpy
     from vtkmodules.vtkFiltersGeometry import vtkUnstructuredGridGeometryFilter
 
@@ -76,7 +77,12 @@ def _of_solids(body: Mesh, points: Array, cuts: Sequence[Array]) -> Boundary:
     centres = np.concatenate([_centres(points, cells[:, : corner_count(kind)]) for kind, cells in body.cells.items()])
     outwards = (a + b + c + d) / 4 - centres[vtk_to_numpy(faces.GetCellData().GetArray("vtkOriginalCellIds"))]
     normal *= np.sign((normal * outwards).sum(axis=1, keepdims=True))
-    return Boundary(nodes, np.repeat(normal, widths, axis=0), _on_cut(nodes, widths, cuts))
+    return nodes, offsets, normal
+
+
+def _of_solids(body: Mesh, points: Array, cuts: Sequence[Array]) -> Boundary:
+    nodes, offsets, normal = free_faces(body, points)
+    return Boundary(nodes, np.repeat(normal, np.diff(offsets), axis=0), _on_cut(nodes, np.diff(offsets), cuts))
 
 
 def free_edges(body: Mesh, points: Array) -> tuple[Array, Array]:
