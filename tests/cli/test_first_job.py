@@ -37,7 +37,7 @@ def test_options_alone_give_a_job_whose_life_is_the_closed_forms(capsys):
 @pytest.mark.parametrize("name", builtin_names())
 def test_the_suggested_models_run_with_the_material_and_allow_for_the_mean(name):
     assert command("init", "part.h5", "--material", name.lower(), "--temperature", "752F", *DUTY) == 0
-    if name in ("K403", "TC11", "Ti-6Al-4V"):
+    if name in ("K403", "TC11", "Ti-6Al-4V", "CMSX-6", "IN713C", "IN738LC", "Mar-M247"):
         assert written()["analysis"]["models"] == "FILL IN"
     else:
         summary = fepost.run("part.toml").summary
