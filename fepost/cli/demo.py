@@ -10,6 +10,7 @@ DEMOS = {
     "blade": "blade/job.toml",
     "disc": "disc/job.toml",
     "vibration": "blade/vibration.toml",
+    "resonance": "blade/resonance.toml",
     "notched-bar": "notched_bar/job.toml",
     "crack": "ring/job.toml",
 }

@@ -18,7 +18,10 @@ from fepost.solution import Array
 
 @dataclass
 class History:
-    """A closed loop at some nodes: its `stress`, `strain` and `temperature`, and the same along `lines` below them."""
+    """A closed loop at some nodes: its `stress`, `strain` and `temperature`, and the same along `lines` below them.
+
+    A plasticity rule reads any `actual_temperature`, and may give `flags`.
+    """
 
     stress: Array
     """(nodes, instants, 6), contiguous float64"""
