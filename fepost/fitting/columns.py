@@ -14,7 +14,7 @@ from fepost.solution import Array
 _STRAIN = {"%": 1e-2, "pct": 1e-2, "percent": 1e-2, "‰": 1e-3, "mm/m": 1e-3, "microstrain": 1e-6, "με": 1e-6}
 _STRAIN |= {"μm/m": 1e-6, "um/m": 1e-6, "mm/mm": 1.0, "m/m": 1.0, "in/in": 1.0, "rad": 1.0}
 STRESS_UNITS = {"mpa": 1.0, "兆帕": 1.0, "n/mm2": 1.0, "n/mm²": 1.0, "n/mm^2": 1.0, "gpa": 1e3, "kpa": 1e-3, "pa": 1e-6}
-STRESS_UNITS |= {"ksi": 6.894757293168, "psi": 6.894757293168e-3}
+STRESS_UNITS |= {"ksi": 6.894757293168, "psi": 6.894757293168e-3, "1000 psi": 6.894757293168}
 STRESS_UNITS |= {f"{force}/mm{square}": 9.80665 for force in ("kgf", "kg", "kp") for square in ("2", "²", "^2")}
 _CELSIUS = {"c": (1.0, 0.0), "k": (1.0, -273.15), "f": (5 / 9, -160 / 9)}
 _DEGREES = ("deg", "degrees", "°", "度")

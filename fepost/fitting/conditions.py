@@ -122,9 +122,13 @@ def _refuse_unclear(table: Table, columns: dict[str, Column], reading: _Reading,
         raise InputError(f"{table.path}, {quoted} holds numbers above the header. Move it under it, or delete it.")
     unclear = contradicts(reading.rest, columns) and not (found and remark.place == "the header")
     if unclear or (found and reading.tests is None):
+        # Only a table of creep tests has a plain stress.
+        names = (
+            "temperature (°C) or time (h)" if "stress" in columns else "stress_range (ksi), reversals or stress_ratio"
+        )
         raise InputError(
             f"{table.path}, {quoted} seems to describe the tests, but it is not clear how, or which. Say it in the "
-            "columns, as stress_range (ksi), reversals or stress_ratio do, with whole values; and delete those words."
+            f"columns, as {names} do, with whole values; and delete those words."
             + " Between commas, a decimal needs a point: 0.1."
             * bool(re.search(r"(?<!\d)0 \d", remark.text))
         )

@@ -21,11 +21,13 @@ _NAMES = {
     r"|ε̇(min|ss?|m)?|(minimale)?kriech(rate|geschwindigkeit)|(最小|稳态)?(蠕变|应变)速[率度]",
     "strength": r"ultimate(tensile)?(strength|stress)|tensilestrength|uts|σ(u|b|uts|ts)|rm|抗拉强度|zugfestigkeit",
     "temperature": "prüftemperatur|θ",
+    "failed": "event",
     "runout": "unruptured|notruptured|stopped|discontinued|interrupted|running",
 }
 _SHARED = ("temperature", "material", "runout", "failed", "status", "notch_factor")
 _IN_HOURS = re.compile(rf"{_END}?(hours|hrs)(to{_END})?")
 _SAYS_RUPTURE = re.compile(r"rupt|fail|fract|life|bruch|stand|断|寿命|持久|^t.?[rfu]\b", re.IGNORECASE)
+_OF_TREATMENT = re.compile(r"\bag(ed|e?ing)|treatment|solution|anneal|exposure|热处理|时效", re.IGNORECASE)
 _BREAKS = re.compile(r"[\s_,/(\[%]|(?<=[\u4e00-\u9fff])(?![\u4e00-\u9fff])")
 
 
@@ -77,6 +79,8 @@ def _meaning(name: str) -> tuple[str | None, str]:
 
 def _column(table: Table, name: str) -> tuple[str | None, Column]:
     key, unit = _meaning(name)
+    if key in ("time", "temperature") and _OF_TREATMENT.search(table.over[table.names.index(name)]):
+        return None, Column(name, "")
     elsewhere = table.unit(name).casefold().strip() if key else ""
     if key and elsewhere not in ("", "-", "–", "/", "1", split_unit(name)[1].casefold()):
         key = next((each for each in _quantities(name) if _is_unit_of(each, elsewhere)), key)

@@ -19,6 +19,10 @@ from fepost.formats.text.table import Table
 from fepost.solution import Array
 
 _MOST_STRAIN = 1.0
+_USUAL_STRAIN = (3e-5, 0.5)  # the steady rate times the time to rupture; metals have about 0.001 to 0.2
+_NEAR_STOP = 0.03
+_NOTCHED = re.compile(r"(?<!un)(?<!un-)(?<!not )(?<!no )(notch|缺口|gekerbt)", re.IGNORECASE)
+_YES = re.compile(r"y|yes|true|1|x|是|ja", re.IGNORECASE)
 # Most tables have these results too, and they can't change a curve.
 _DUCTILITY = re.compile(
     r"elong|reduction|(rupture|fracture)[ _]strain|bruchdehnung|einschnürung|伸长|延伸|收缩", re.IGNORECASE
@@ -66,9 +70,23 @@ def _check(table: Table, tests: CreepTests, columns: dict[str, Column]) -> None:
         (tests.rate * tests.hours > _MOST_STRAIN) & ~tests.rate_is_bound,
         "its slowest creep rate times its time is a strain of over 100 %. Check the units of both.",
     )
+    strains = (tests.rate * tests.hours)[~(tests.runout | tests.rate_is_bound)]
+    if np.isfinite(strains).any() and not _USUAL_STRAIN[0] < (usual := np.nanmedian(strains)) < _USUAL_STRAIN[1]:
+        raise InputError(
+            f"{table.path}: the creep rate times the time to rupture is typically a strain of {usual:.2g}, where "
+            "metals have 0.001 to 0.2. Check the units of both."
+        )
+
+
+def _refuse_notched(table: Table, columns: dict[str, Column], others: dict[str, list[str]]) -> None:
+    """A notch lengthens the life of a ductile alloy many times over."""
+    notched = np.zeros(len(table), bool)
     if "notch_factor" in columns:
-        notched = np.abs(read_values(table, "notch_factor", columns["notch_factor"]) - 1) > 0.05
-        refuse_row(table, notched, "the specimen is notched, and a material's curves need smooth ones. Delete the row.")
+        notched |= np.abs(read_values(table, "notch_factor", columns["notch_factor"]) - 1) > 0.05
+    for name, texts in others.items():
+        words = _YES.fullmatch if _NOTCHED.search(name) else _NOTCHED.search
+        notched |= np.array([bool(words(text)) for text in texts])
+    refuse_row(table, notched, "the specimen is notched, and a material's curves need smooth ones. Delete such rows.")
 
 
 def _warnings(tests: CreepTests) -> Iterator[str]:
@@ -95,7 +113,9 @@ def read_creep_tests(path: Path, sheet: str | None = None) -> CreepTests:
     hours, marked = read_hours(table, columns["time"]) if "time" in columns else unknown
     rate, rate_is_bound = read_rates(table, columns["rate"]) if "rate" in columns else unknown
     if "time" in columns:
-        marked = with_marks(table, columns, others, marked, hours >= stopped_at(table, columns["time"]) * (1 - 1e-9))
+        # A test that ran on well past the stated stop was not stopped there.
+        at_stop = np.abs(hours / stopped_at(table, columns["time"]) - 1) <= _NEAR_STOP
+        marked = with_marks(table, columns, others, marked, at_stop)
     strength = columns.get("strength")
     strength = strength and strength._replace(unit=strength.unit or columns["stress"].unit)
     tests = CreepTests(
@@ -113,5 +133,6 @@ def read_creep_tests(path: Path, sheet: str | None = None) -> CreepTests:
     )
     refuse_summaries(table, [*others.values(), tests.material.tolist()], tests.stress, np.fmax(hours, rate))
     _check(table, tests, columns)
+    _refuse_notched(table, columns, others)
     tests = with_remarks(replace(tests, warnings=tuple(_warnings(tests))), table, others, conditions)
     return replace(tests, unused=tuple(name for name in tests.unused if not _DUCTILITY.search(name)))

@@ -12,7 +12,7 @@ from fepost.fitting.columns import PLAIN_NUMBER, read_values, refuse_row, temper
 from fepost.fitting.conditions import Conditions, with_units
 from fepost.fitting.creep_columns import says_rupture
 from fepost.fitting.outcomes import RUNOUT_MARK
-from fepost.fitting.statements import FLAGS, plain
+from fepost.fitting.statements import FLAGS, has_bare_temperature, plain
 from fepost.fitting.time_units import TIME_UNIT, in_hours, per_hour
 from fepost.formats.text.table import Table
 from fepost.solution import Array
@@ -41,6 +41,13 @@ _WITH_UNIT = re.compile(rf"(.*\d)\s*({TIME_UNIT})\.?", re.IGNORECASE)
 _BELOW = re.compile(r"^(<=?|≤|＜)\s*")
 _BLANK = re.compile(r"[-–—/]*|n/?a|n\.?d\.?", re.IGNORECASE)
 _SUPERSCRIPT = re.compile(r"(?<=10)(?=[⁻⁰¹²³⁴-⁹])")
+_FAHRENHEIT = re.compile(r"(°|deg\w* ?|\d{3} ?)F\b")
+_LOGARITHMS = re.compile(
+    r"\b(log ?10|lg|log|ln|logarithms?)\W*(of )?(the )?(rupture |creep )?(time|li[fv]e|rate|tr\b)", FLAGS
+)
+_STRAIN_COLUMN = re.compile(
+    r"((total|creep|plastic|true)[ _])*(strain|ε)\b|strain_|(蠕变)?应变|(kriech)?dehnung", re.IGNORECASE
+)
 _HOTTEST_UNSTATED = 1150.0
 
 
@@ -80,19 +87,27 @@ def with_creep_units(table: Table, columns: dict[str, Column], conditions: Condi
     for key in _READERS.keys() & columns.keys():
         columns[key] = _with_stated_unit(table, key, columns[key], conditions)
     stress, heat = columns["stress"], columns.get("temperature")
-    in_fahrenheit = any(re.search(r"(°|deg\w* ?)F\b", text) for _, text in _texts_about_all(table))
-    if not stress.unit and (in_fahrenheit or (heat and temperature_unit(heat.unit) == "f")):
+    texts = [text for _, text in _texts_about_all(table)]
+    in_fahrenheit = any(map(_FAHRENHEIT.search, texts)) or bool(heat and temperature_unit(heat.unit) == "f")
+    if not stress.unit and in_fahrenheit:
         raise InputError(
             f"{table.path}: '{stress.name}' has no unit, and the file uses °F. Put (ksi) or (MPa) after it."
         )
-    if heat and not heat.unit:
-        values = read_values(table, "temperature", heat)
-        values = values[np.isfinite(values)]
+    values = read_values(table, "temperature", heat) if heat else conditions.values.get("temperature", np.empty(0))
+    values = np.unique(values[np.isfinite(values)])
+    if not len(values):
+        return columns
+    if not temperature_unit(heat.unit) if heat else any(map(has_bare_temperature, texts)):
+        name = heat or Column("The temperature", "")
         if in_fahrenheit or stress.unit.endswith("si"):
-            raise _no_unit(table, "temperature", heat, ", and the file uses US units")
+            raise _no_unit(table, "temperature", name, ", and the file uses US units")
         if _looks_like_kelvin(values) or (values > _HOTTEST_UNSTATED).any():
-            raise _no_unit(table, "temperature", heat, ", and its values do not look like °C")
+            raise _no_unit(table, "temperature", name, ", and its values do not look like °C")
         conditions.assumed.append(IN_CELSIUS)
+    elif len(values) > 2 and _looks_like_kelvin(values):
+        conditions.warnings.append(
+            f"The temperatures, {', '.join(f'{t:g}' for t in values[:5])} °C, look like kelvin. Check their unit."
+        )
     return columns
 
 
@@ -112,6 +127,10 @@ def _marked(table: Table, key: str, column: Column, mark: re.Pattern[str], examp
     factor = (in_hours if key == "time" else per_hour)(column.unit)
     if column.unit and factor is None:
         raise unknown_unit(table, column, _EXAMPLES[key])
+    for quoted in (quoted for quoted, text in _texts_about_all(table) if _LOGARITHMS.search(text)):
+        raise InputError(
+            f"{table.path}, {quoted} speaks of logarithms. Give the values themselves, and delete those words."
+        )
     values, words = table.readings(column.name)
     marked, factors = np.zeros(len(table), bool), np.full(len(table), factor or np.nan)
     for row, text in words.items():
@@ -135,12 +154,13 @@ def _marked(table: Table, key: str, column: Column, mark: re.Pattern[str], examp
 
 def read_hours(table: Table, column: Column) -> tuple[Array, Array]:
     """Each test's hours, and which are marked as stopped unbroken, as in >1000."""
-    for quoted, text in () if says_rupture(column) else _texts_about_all(table):
-        if _TO_A_STRAIN.search(text):
-            raise InputError(
-                f"{table.path}, {quoted} suggests that '{column.name}' is the time to some strain. A rupture curve "
-                "needs times to rupture: if they are, name the column rupture_time, with its unit."
-            )
+    signs = [quoted for quoted, text in _texts_about_all(table) if _TO_A_STRAIN.search(text)]
+    strains = (name for name in table.names if _STRAIN_COLUMN.match(name) and not re.search("rate|rupt|frac|速", name))
+    if (signs := signs + [f"the column '{name:.60}'" for name in strains]) and not says_rupture(column):
+        raise InputError(
+            f"{table.path}, {signs[0]} suggests that '{column.name}' is the time to some strain. A rupture curve "
+            "needs one time to rupture for each test: if they are, name the column rupture_time, with its unit."
+        )
     hours, marked = _marked(table, "time", column, RUNOUT_MARK, ">1000 for a test that was stopped there")
     refuse_row(table, hours > 5e5, f"'{column.name}' is over 57 years. Check its unit: {_EXAMPLES['time']}.")
     return hours, marked

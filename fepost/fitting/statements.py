@@ -145,6 +145,11 @@ def stated_in(text: str) -> tuple[list[Statement], str]:
     return [statement for statement in found if np.isfinite(statement.value)], "".join(parts)
 
 
+def has_bare_temperature(text: str) -> bool:
+    """Whether it says, say, T = 650, with no unit."""
+    return any(not (match["unit"] or match["before"]) for match in _NAMED_TEMPERATURE.finditer(plain(text)))
+
+
 def without_conditions(name: str) -> str:
     """The alloy in a cell such as 'IN718 R=0.1'."""
     found, rest = stated_in(name)

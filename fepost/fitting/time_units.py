@@ -8,7 +8,7 @@ _HOURS = {
     "ks": 1 / 3.6,
     "mins?|minutes?|minuten|分钟?": 1 / 60,
     "h|hrs?|hours?|std|stunden?|小时": 1.0,
-    "kh|khrs?": 1e3,
+    "kh|khrs?|1000h|1000hrs?": 1e3,
     "d|days?|tagen?|tage|天": 24.0,
     "weeks?": 168.0,
     "y|yrs?|years?|年": 8766.0,

@@ -51,7 +51,7 @@ _SETTING = re.compile(
 )
 _MAY_MATTER = re.compile(
     r"notch|\bkt\b|torsion|bending|corro|weld|peen|\bhold|dwell|modulus|invalid|exclu|ignore"
-    r"|\bpre-?(load|stress|strain)|superimposed|static (stress|load)|(tension|compression).only"
+    r"|\bpre-?(load|stress|strain)|superimposed|static (stress|load)|(tension|compression).only|compressi\w+ creep"
     r"|normali[sz]ed (by|to)|multipl|divid|scaled|缺口|扭转|弯曲|保载|模量|无效",
     FLAGS,
 )

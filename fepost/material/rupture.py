@@ -28,6 +28,8 @@ SAME_TEMPERATURE = 5.0
 _BEYOND_LONGEST = 3.0
 _TESTABLE = (-2.0, 6.0)  # lg of hours
 _LEAST_STRESS = 1e-30
+# °C and MPa: a generous bound on what any steel or superalloy stands for 1000 hours. It is a guard, not data.
+_STRONGEST = ((500, 650, 750, 800, 850, 900, 1000, 1100, 1300), (2200, 1400, 1000, 820, 650, 500, 290, 180, 90))
 
 
 def turning_points(polynomial: tuple[float, ...]) -> list[float]:
@@ -171,7 +173,7 @@ class RuptureCurve:
             return ""
         longest, shortest = self.log_hours(self.stress_range, self.temperature_range)
         if shortest <= _TESTABLE[1] and longest >= _TESTABLE[0]:
-            return ""
+            return self._too_strong(self.stress_range[1], *self.temperature_range)
         end, bound = (
             (1, f"over 1e{_TESTABLE[1]:.0f}") if shortest > _TESTABLE[1] else (0, f"under 1e{_TESTABLE[0]:.0f}")
         )
@@ -180,6 +182,17 @@ class RuptureCurve:
             f"MPa and {self.temperature_range[end]:g} °C. Check that its constants are for hours, MPa and kelvin, with "
             "Q in kJ/mol, and that P is not in thousands."
         )
+
+    def _too_strong(self, highest: float, coldest: float, hottest: float) -> str:
+        """As tests in kelvin make it when they are read as °C, or tests in MPa as ksi."""
+        for heat in (coldest, (coldest + hottest) / 2):
+            stress = float(np.interp(heat, *_STRONGEST))
+            if stress <= highest and self.log_hours(stress, heat) > 3:
+                return (
+                    f"The rupture curve lasts over 1000 hours at {stress:.0f} MPa and {heat:.0f} °C, which no steel or "
+                    "superalloy does. Check the units of stress and temperature, here and in its tests."
+                )
+        return ""
 
     def notes(self, material: str) -> list[Note]:
         """What to tell a run that uses the curve."""

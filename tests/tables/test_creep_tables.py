@@ -115,6 +115,27 @@ def test_a_workbook_with_a_title_and_merged_temperatures(tmp_path):
     np.testing.assert_allclose([tests.temperature, tests.hours, tests.runout], [HEAT, HOURS, [0] * 5 + [1]])
 
 
+@pytest.mark.parametrize(("unit", "heat"), [("MPa", HEAT + 273), ("MPa", HEAT * 1.8 + 32), ("ksi", HEAT)])
+def test_a_wrong_unit_that_makes_the_alloy_impossibly_strong_is_a_doubt(write, unit, heat):
+    tests = read_creep_tests(write(f"T (°C),stress ({unit}),time (h)", heat, STRESS, HOURS))
+    assert "no steel or superalloy" in fit_creep(tests, Material("x", {})).rupture.curve.doubt
+
+
+def test_kelvin_headed_as_celsius_is_warned_of_in_a_weak_alloy_too(write):
+    assert "look like kelvin" in read_creep_tests(write(CLEAN, [823, 873, 923] * 2, STRESS / 5, HOURS)).warnings[0]
+
+
+def test_a_test_that_outlasted_the_stated_stop_counts_as_broken(write):
+    assert np.flatnonzero(read_creep_tests(write(f"Tests were stopped at 3000 h\n{CLEAN}")).runout).tolist() == [5]
+
+
+def test_the_temperature_of_a_heat_treatment_is_not_that_of_the_test(write):
+    tests = read_creep_tests(
+        write("Heat treatment,Test,Test\ntemperature (°C),stress (MPa),life (h)", 720, STRESS, HOURS)
+    )
+    assert np.isnan(tests.temperature).all()
+
+
 def test_an_assumed_celsius_goes_into_every_run(write):
     tests = read_creep_tests(write("temperature,stress,rupture_hours"))
     assert "taken as °C" in fit_creep(tests, Material("x", {})).rupture.curve.caution
@@ -147,6 +168,15 @@ def test_an_assumed_celsius_goes_into_every_run(write):
         (CLEAN, (HEAT, STRESS, [*HOURS[:5], ">3.000"]), "thousands"),
         (CLEAN, (HEAT, STRESS, [*HOURS[:5], ""]), "no result"),
         (CLEAN, (HEAT, STRESS, 3600 * HOURS), "57 years"),
+        (f"{CLEAN},creep rate (1/h)", (HEAT, STRESS, HOURS, 0.01 / HOURS / 3600), "units of both"),
+        (f"{CLEAN},notched", (HEAT, STRESS, HOURS, ["no"] * 5 + ["yes"]), "line 7: the specimen is notched"),
+        (f"{CLEAN},type", (HEAT, STRESS, HOURS, ["unnotched"] * 5 + ["V-notch"]), "line 7: the specimen is notched"),
+        ("T (°C),stress (MPa),time (h),creep strain (%)", (HEAT, STRESS, HOURS, 1), "time to some strain"),
+        (f"log10 of rupture times\n{CLEAN}", (), "logarithms"),
+        ("temp (°),stress (MPa),time (h)", (HEAT + 273, STRESS, HOURS), "do not look like °C"),
+        ("T = 923\nstress (MPa),time (h)", (STRESS, HOURS), "do not look like °C"),
+        ("Temperature: 1000\nstress (ksi),time (h)", (STRESS / KSI, HOURS), "US units"),
+        ("IN718 at 1200 F\nstress,time (h)", (STRESS / KSI, HOURS), "uses °F"),
         (CLEAN, (HEAT, -STRESS, HOURS), "above 0"),
     ],
 )
