@@ -11,6 +11,7 @@ from fepost.errors import InputError
 from fepost.formats.text.table import Table, read_table
 from fepost.preparation.recordings import faults, signals, suspect_rows
 from fepost.preparation.recordings.clock import Clock, read_clock, running_time, time_columns
+from fepost.preparation.recordings.last_row import sign_of_cut
 from fepost.preparation.recordings.sample_rows import (
     NO_READING,
     lines_of,
@@ -175,6 +176,18 @@ def _check_signal(recording: Recording, name: str, time: Array, measured: Array)
         _note_gap(recording, message, faults.may_hide_cycle(time, values, time[first], time[last]))
 
 
+def _wraps(recording: Recording, name: str, measured: Array) -> bool:
+    values = recording.signals[name]
+    if len(wraps := measured[signals.wraps(values[measured])]):
+        message = (
+            f"{recording.table.path.name}, {recording.lines(wraps)}: '{name}' leaps from {values[wraps[0] - 1]:.6g} to "
+            f"{values[wraps[0]]:.6g}, as an integer that overflows does, so its real peaks may be higher. "
+            "Export it again in a wider type, or add the lost span to those cells."
+        )
+        recording.notes.append(Note(message, code="history_wrapped", doubt=True))
+    return bool(len(wraps))
+
+
 def _check_rows(recording: Recording, clock: Clock | None) -> None:
     table, rows = recording.table, recording.rows
     for name, samples in suspect_rows.flagged(table, rows, recording.signals):
@@ -223,8 +236,8 @@ def _note_no_clock(recording: Recording) -> None:
 
 
 def _check_remarks(table: Table, notes: list[Note]) -> None:
-    if table.unfinished:
-        message = f"{table.path.name} has no line break at its end. Check that its last row is not cut short."
+    if sign := sign_of_cut(table):
+        message = f"{table.path.name} has no line break at its end, and {sign}. Check that it was not cut short."
         notes.append(Note(message, code="cut_short"))
     for remark in table.remarks:
         if _SCALING.search(remark.text) and _FACTOR.search(remark.text):
@@ -253,8 +266,9 @@ def read_recording(path: Path, columns: Sequence[str], time: str | bool = True, 
     sampled = [name for name in columns if is_steady or signals.is_sampled(recording.signals[name])]
     if clock and (is_steady or (sampled and faults.is_jittery(instants))):
         _check_pauses(recording, clock, instants)
-    for name in sampled:
-        _check_signal(recording, name, instants, measured[name])
+    for name in columns:
+        if not _wraps(recording, name, measured[name]) and name in sampled:
+            _check_signal(recording, name, instants, measured[name])
     if clock:
         _check_repeats(recording, clock)
     if time and not names:

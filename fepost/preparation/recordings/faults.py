@@ -14,6 +14,7 @@ _ENORMOUS = 1e20
 _PAUSE = 1.75  # times the usual step
 _JITTER, _FEWEST_JITTERY = 15, 20  # times the spread of the steps, which it takes so many to show
 _STALL = 20  # times the rows of a usual tick
+_NEW_PEAK, _LOST_PEAK = 0.03, 0.1  # of a signal's range
 FEWEST_STEPS = 7  # fewer can't show what is usual
 
 
@@ -86,8 +87,25 @@ def is_jittery(time: Array) -> bool:
     return len(steps) >= _FEWEST_JITTERY and bool(np.percentile(steps, 90) < 4 * np.median(steps))
 
 
+def _may_hide_peak(time: Array, values: Array, starts: Array, ends: Array, ceiling: float) -> Array:
+    """Where the signal rises into a gap and falls out of it, and so seems to turn beyond or near its greatest."""
+    before, after, length = np.interp(starts, time, values), np.interp(ends, time, values), ends - starts
+    crest = ends_at = np.maximum(before, after)
+    for window in (length / 2, length / 4):
+        rise = (before - np.interp(starts - window, time, values)) / window
+        fall = (after - np.interp(ends + window, time, values)) / window
+        turns = (rise > 0) & (fall > 0)
+        meet = ((after - before + fall * length) / np.where(turns, rise + fall, 1.0)).clip(0, length)
+        corner = np.minimum(before + rise * meet, after + fall * (length - meet))
+        # A smooth signal rises half as far above the chord as its two tangents do.
+        crest = np.maximum(crest, np.where(turns, (corner + before + (after - before) * meet / length) / 2, crest))
+    crest, span = np.minimum(crest, ceiling), np.ptp(values)
+    is_major = (crest > ends_at + _LOST_PEAK * span) & (crest > values.max() - _LOST_PEAK * span)
+    return (crest > values.max() + _NEW_PEAK * span) | is_major
+
+
 def may_hide_cycle(time: Array, values: Array, starts: Array, ends: Array) -> bool:
-    """Whether the signal, at its fastest, could have gone through over half its range and back between two times."""
+    """Between two times: whether the signal seems to peak, or at its fastest could go over half its range and back."""
     known = np.isfinite(values)
     time, values = time[known], values[known]
     fastest = np.max(np.abs(np.diff(values)) / np.diff(time), initial=0.0)
@@ -95,4 +113,7 @@ def may_hide_cycle(time: Array, values: Array, starts: Array, ends: Array) -> bo
     at_rest = np.maximum(np.abs(before), np.abs(after)) <= 0.02 * np.abs(values).max()
     excursion = (fastest * (ends - starts) - np.abs(after - before)) / 2
     excursion[(starts < time[0]) | (ends > time[-1])] *= 2  # at either end of the record it need not come back
-    return bool(np.any((excursion > 0.501 * np.ptp(values)) & ~at_rest))
+    # A signal that is never negative, such as a speed, stops at 0.
+    peaks = _may_hide_peak(time, values, starts, ends, 0.0 if values.max() <= 0 else np.inf)
+    valleys = _may_hide_peak(time, -values, starts, ends, 0.0 if values.min() >= 0 else np.inf)
+    return bool(np.any(((excursion > 0.501 * np.ptp(values)) | peaks | valleys) & ~at_rest))

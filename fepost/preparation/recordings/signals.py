@@ -13,6 +13,8 @@ _SPIKE_ROWS = 3
 _SPIKE_SHARE = 0.6  # of the signal's range
 _STANDS_OUT = 1.5  # times any other step
 _FROZEN_ROWS = 10
+_WRAP_SHARE, _WRAP_STANDS_OUT = 0.7, 2.2  # of an integer's span; and times any other step
+_WORD_BITS = (8, 10, 12, 14, 15, 16, 24, 32)
 
 
 def _moves(values: Array) -> Array:
@@ -80,6 +82,26 @@ def spikes(values: Array) -> Array:
         return np.zeros(0, np.int64)
     marks = {0.0, float(values.min()), float(values.max())}
     return np.unique(np.concatenate([_lone_leaps(values), *(_leaps_to(values, mark) for mark in marks)]))
+
+
+def wraps(values: Array) -> Array:
+    """The samples at which a signal runs off one end of its recorder's integers, and comes in at the other."""
+    steps, span, low, high = np.diff(values), np.ptp(values), values.min(), values.max()
+    leaps, none = np.flatnonzero(np.abs(steps) > _WRAP_SHARE * span), np.zeros(0, np.int64)
+    if len(values) <= FEWEST_STEPS or not 0 < len(leaps) < len(steps) / 2:
+        return none
+    usual = np.abs(np.delete(steps, leaps)).max()
+    if np.abs(steps[leaps]).min() < _WRAP_STANDS_OUT * usual or not (np.abs(values - low - span / 2) < span / 4).any():
+        return none
+    if low < 0:  # signed integers wrap about 0, whatever they were then scaled by
+        widths = [2 * max(high, -low)]
+    else:
+        widths = [2.0**bits for bits in _WORD_BITS if high < 2**bits and (values == values.round()).all()][:1]
+        # A channel that falls to exactly 0 has only dropped out, or come to rest.
+        widths *= bool(np.minimum(values[leaps], values[leaps + 1]).any())
+    # With the width put back, each leap is an ordinary step.
+    fits = any((width - np.abs(steps[leaps]) <= _STANDS_OUT * usual).all() for width in widths)
+    return leaps + 1 if fits else none
 
 
 def leaps_in_no_time(time: Array, values: Array) -> Array:
