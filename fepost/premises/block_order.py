@@ -59,8 +59,8 @@ def _check(evidence: Evidence, blocks: range, table: str) -> Iterator[Note]:
                     life = 1 / (1 / life + added.sum(axis=0))
             worse = np.nan_to_num(life, nan=0.0 if flown else np.inf, posinf=np.inf) < lives[places]
             lives[places[worse]], culprit[places[worse]] = np.nan_to_num(life[worse]), added.argmax(axis=0)[worse]
-    now = min(np.nanmin(evidence.of("remaining_life", m)) for m in plan.models) if flown else evidence.shortest
-    if lives[worst := int(lives.argmin())] * MUCH < now:
+    limit = min(np.nanmin(evidence.of("remaining_life", m)) for m in plan.models) / MUCH if flown else evidence.limit
+    if lives[worst := int(lives.argmin())] < limit:
         row = rows[culprit[worst]][0]
         names = " and ".join(f"'{plan.all_blocks[b].name}'" for b in row)
         outcome = f"has {evidence.duration(lives[worst])} left" if flown else f"lasts {evidence.duration(lives[worst])}"
