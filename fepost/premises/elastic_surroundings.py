@@ -13,22 +13,24 @@ _SHORTER = 1.8  # below yield the estimate is rough, and some relief is real
 _SOFTENS = 0.6  # of the yield strength: under this a section's plastic strain is a few per cent of its elastic
 
 
-def _nearly_yields(evidence: Evidence) -> Iterator[Note]:
-    """At the 0.2 % yield strength, plastic strain is already half the elastic."""
+def shorter_by_section(evidence: Evidence, fault: str) -> Iterator[Note]:
+    """By the plan's notch rule. At the 0.2 % yield strength, plastic strain is already half the elastic."""
+    shorter = []
     for section in (each for each in evidence.sections or () if each.stress > _SOFTENS * each.yield_strength):
         if found := section.plan_for(evidence.plan, evidence.groups):
-            nodes = np.array([section.node])
-            life = evidence.lives(nodes, found[0], groups=[found[1]])
-            if life[0] * _SHORTER < evidence.shortest or (
-                evidence.turns_verdict(life[0]) and life[0] * MUCH < evidence.life[section.node]
-            ):
-                message = (
-                    f"The whole section at {evidence.node(section.node)} begins to yield, with "
-                    f"{number(section.stress)} MPa across it, so the notch rule relieves too much. Allowing for that, "
-                    "{lasts}. Solve it elastic-plastically, and use plasticity = 'solver'."
-                )
-                yield from evidence.doubt("section_yields", nodes, life, message)
-                return
+            life = evidence.lives(np.array([section.node]), found[0], groups=[found[1]])[0]
+            turns = evidence.turns_verdict(life) and life * MUCH < evidence.life[section.node]
+            if section.stress > section.yield_strength or life * _SHORTER < evidence.shortest or turns:
+                shorter.append((life, section))
+    if shorter:
+        life, section = min(shorter, key=lambda pair: pair[0])
+        yields = "yields" if section.stress > section.yield_strength else "begins to yield"
+        message = (
+            f"The whole section at {evidence.node(section.node)} {yields}, with {number(section.stress)} MPa across "
+            f"it, so {fault}. Allowing for that, {{lasts}}. Solve it elastic-plastically, and use "
+            "plasticity = 'solver'."
+        )
+        yield from evidence.doubt("section_yields", np.array([section.node]), np.array([life]), message)
 
 
 def check(evidence: Evidence) -> Iterator[Note]:
@@ -46,6 +48,12 @@ def check(evidence: Evidence) -> Iterator[Note]:
                     )
                     yield Note(message, code="section_yields", doubt=True)
                     return
+    if uncut := [section for section in evidence.sections or () if np.isnan(section.stress)]:
+        yield unchecked(
+            f"That no whole section yields or breaks at {len(uncut):,} more places above the yield strength, the "
+            f"highest at {evidence.node(max(uncut, key=lambda section: section.peak).node)}: there are too many to cut "
+            "them all. To check some, evaluate their set of nodes alone."
+        )
     if not relieves:
         return
     if evidence.sections is None:
@@ -59,4 +67,4 @@ def check(evidence: Evidence) -> Iterator[Note]:
         )
         yield Note(message, code="section_yields", doubt=True)
     else:
-        yield from _nearly_yields(evidence)
+        yield from shorter_by_section(evidence, "the notch rule relieves too much")

@@ -14,10 +14,11 @@ from fepost.preparation.cutting import section_through
 from fepost.preparation.gradients.boundary import body_of
 from fepost.preparation.materials import Group
 from fepost.preparation.neighbourhoods import Neighbourhoods
+from fepost.preparation.section_places import places_to_cut, zones
 from fepost.preparation.survey import outline_of
 from fepost.solution import Array, Mesh
 
-_MOST = 8  # sections in each material
+_KEPT = 8  # sections in each material, by each of two measures
 _CYCLIC_CURVE = ("cyclic_strength_coefficient", "cyclic_hardening_exponent")
 
 
@@ -25,7 +26,7 @@ _CYCLIC_CURVE = ("cyclic_strength_coefficient", "cyclic_hardening_exponent")
 class NetSection:
     node: int
     stress: float
-    """The root mean square of the von Mises stress over it, at its most loaded instant"""
+    """The root mean square of the von Mises stress over it, at its most loaded instant; NaN if it was not cut"""
     yield_strength: float
     """`inf` where the material has none"""
     peak: float = np.nan
@@ -38,8 +39,13 @@ class NetSection:
         return (yielding, group) if yielding and group else None
 
 
-def _least_yield(material: Material) -> float:
-    return min((entry.value for entry in material.column("yield_strength").values()), default=np.inf)
+def _least_strength(material: Material) -> float:
+    """At any temperature: under this no section yields or bursts."""
+    values = [
+        entry.value for name in ("yield_strength", "ultimate_strength") for entry in material.column(name).values()
+    ]
+    k, n = (material.column(name) for name in _CYCLIC_CURVE)
+    return min([np.inf, *values, *(k[heat].value * 0.002 ** n[heat].value for heat in k.keys() & n.keys())])
 
 
 def _measure(plan: Plan, loads: Loads, material: Material, node: int, nodes: Array, weights: Array) -> NetSection:
@@ -64,14 +70,19 @@ def _pull_direction(plan: Plan, loads: Loads, node: int) -> Array:
     return axes[0, 0 if values[0, 0] >= -0.999 * values[0, 2] else 2]
 
 
-def _region(near: Neighbourhoods, high: Array, node: int) -> Array:
-    """The nodes that `high` marks and that join up with this one."""
-    from scipy.sparse.csgraph import connected_components
+def _cut_at(plan: Plan, loads: Loads, body: Mesh, peak: Array, node: int) -> tuple[Array, Array] | None:
+    """The nodes and weights of the section there, if the stress over most of it is known."""
+    if (cut := section_through(body, node, _pull_direction(plan, loads, node))) is None:
+        return None
+    known = np.isfinite(peak[cut[0]])
+    return (cut[0][known], cut[1][known] / cut[1][known].sum()) if cut[1][known].sum() >= 0.5 else None
 
-    nodes = np.union1d(np.flatnonzero(high), [node])
-    in_cells = near.cells_of_node[:, nodes]
-    labels = connected_components(in_cells.T @ in_cells, directed=False)[1]
-    return nodes[labels == labels[np.searchsorted(nodes, node)]]
+
+def _telling(sections: list[NetSection]) -> list[NetSection]:
+    """Those at the highest peaks, and those nearest to yield."""
+    highest = sorted(sections, key=lambda section: -section.peak)[:_KEPT]
+    fullest = sorted(sections, key=lambda section: (-section.stress / section.yield_strength, -section.stress))[:_KEPT]
+    return list(dict.fromkeys(highest + fullest))
 
 
 def net_sections(
@@ -82,26 +93,25 @@ def net_sections(
         return None, None
     plan, loads, near = outline_of(plan), replace(loads, strain=None), Neighbourhoods(mesh)
     sections, means, row_of = [], [np.zeros((len(loads.states), 6))], np.zeros(mesh.node_count, np.int64)
+    borne = np.zeros(mesh.node_count)
     for group in groups:
         stress, can_burst = np.full(mesh.node_count, np.nan), group.material.has("ultimate_strength")
         stress[group.nodes] = peak[group.nodes]
         # A safety factor or a sample may take a section that is far from yield to its strength.
-        scaled = can_burst or plan.plasticity.corrects
-        least = min(0.7 * _least_yield(group.material), 0.5 * np.nanmax(stress, initial=0.0) if scaled else np.inf)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            spots = near.minima(np.where(stress > least, stress**-4, np.nan))[:_MOST]
-        for node in spots.tolist():
-            if (cut := section_through(body, node, _pull_direction(plan, loads, node))) is None:
+        scaled, strength = can_burst or plan.plasticity.corrects, _least_strength(group.material)
+        least = min(0.6 * strength, 0.5 * np.nanmax(stress, initial=0.0) if scaled else np.inf)
+        chosen, left_out = places_to_cut(near, body, peak, stress > least, strength)
+        found = []
+        for node in chosen:
+            if (cut := _cut_at(plan, loads, body, peak, node)) is None:
                 continue
-            known = np.isfinite(peak[cut[0]])
-            if cut[1][known].sum() < 0.5:
-                continue
-            nodes, weights = cut[0][known], cut[1][known] / cut[1][known].sum()
-            sections.append(replace(_measure(plan, loads, group.material, node, nodes, weights), peak=peak[node]))
-            if can_burst:
-                region = _region(near, stress >= 0.95 * sections[-1].stress, node)
-                region = region[(row_of[region] == 0) | (region == node)]
-                row_of[region] = len(means)
-                means.append(np.einsum("n,snk->sk", weights, loads.part(nodes).read().stress))
+            found.append(section := replace(_measure(plan, loads, group.material, node, *cut), peak=peak[node]))
+            if can_burst and (section.stress > borne[node] or not row_of[node]):
+                zone = zones(near, (stress >= 0.95 * section.stress) | (np.arange(len(stress)) == node))
+                # Where zones overlap, a node takes the section that bears the most.
+                region = np.flatnonzero((zone == zone[node]) & (borne < section.stress))
+                row_of[region], borne[region] = len(means), section.stress
+                means.append(np.einsum("n,snk->sk", cut[1], loads.part(cut[0]).read().stress))
+        sections += _telling(found) + [NetSection(node, np.nan, strength, peak[node]) for node in left_out]
     across = Loads(floats(np.stack(means, axis=1)), None, None, np.arange(len(loads.states)), row_of)
     return sections, across if len(means) > 1 else None
