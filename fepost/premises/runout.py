@@ -5,18 +5,21 @@ from collections.abc import Iterator
 import numpy as np
 
 from fepost.evaluation.node_fields import DROPPED
+from fepost.evaluation.plan import Plan
 from fepost.premises.evidence import MUCH, Evidence
 from fepost.solution import Note
 
 _ENDLESS_HOURS, _ENDLESS_PASSES = 1e6, 1e5
 
 
-def _horizon(evidence: Evidence) -> float:
-    """Under which a life is worth a doubt. Where nothing takes damage: the required one, or one that no one minds."""
-    plan = evidence.plan
-    if evidence.limit < np.inf:
-        return evidence.limit
+def endless_life(plan: Plan) -> float:
+    """What must be left of a life that was found endless: the required one, or one that no one minds."""
     return plan.required_passes or (_ENDLESS_HOURS / plan.hours if plan.hours else _ENDLESS_PASSES) / MUCH
+
+
+def _horizon(evidence: Evidence) -> float:
+    """Under which a life is worth a doubt."""
+    return evidence.limit if evidence.limit < np.inf else endless_life(evidence.plan)
 
 
 def check(evidence: Evidence) -> Iterator[Note]:

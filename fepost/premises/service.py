@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from fepost.common.field_names import Fields, field_name
-from fepost.evaluation.node_fields import DROPPED, life_fields
-from fepost.evaluation.sizing import chunk_size
+from fepost.common.field_names import field_name
+from fepost.evaluation.node_fields import DROPPED
 from fepost.premises.evidence import Evidence
+from fepost.premises.other_loads import fields_at, narrowed
 
 
 def as_duty(evidence: Evidence) -> Evidence | None:
@@ -21,15 +21,8 @@ def as_duty(evidence: Evidence) -> Evidence | None:
     blocks = [*(replace(block, count=0.0) for block in plan.blocks), *plan.flown_blocks]
     plan = replace(plan, blocks=blocks, flown_blocks=[], required_passes=None)
     nodes = np.union1d(evidence.suspects(), evidence.least(left))
-    size = chunk_size(plan, len(evidence.loads.states), evidence.resources)
-    fields: Fields = {}
-    groups = [replace(group, nodes=own) for group in evidence.groups if len(own := np.intersect1d(nodes, group.nodes))]
-    for group in groups:
-        for rows in np.array_split(group.nodes, -(-len(group.nodes) // size)):
-            for name, values in life_fields(plan, evidence.loads.part(rows), group.material).items():
-                empty = np.nan if values.dtype.kind == "f" else 0
-                whole = fields.setdefault(name, np.full((len(left), *values.shape[1:]), empty, values.dtype))
-                whole[rows] = np.fmin(whole[rows], values) if name.startswith("life_") else values
+    groups = narrowed(evidence.groups, nodes)
+    fields = fields_at(evidence, plan, groups)
     for model in plan.models if fields and not plan.runout.stated else ():
         # The run counted the small cycles wherever the planned duty does damage.
         fields[field_name(DROPPED, model)][np.isfinite(evidence.of("remaining_life", model))] = 0.0

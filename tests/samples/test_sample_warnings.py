@@ -1,0 +1,19 @@
+"""The samples are sound jobs, so they raise no warning but those that are true of them."""
+
+from pathlib import Path
+
+import pytest
+
+import fepost
+import fepost_samples
+from support.jobs import codes
+
+SAMPLES = Path(fepost_samples.__file__).parent
+# The tests of vibration and of reliability run these two, and check their warnings.
+RUN_ELSEWHERE = {"blade/vibration.toml", "blade/reliability.toml"}
+JOBS = sorted({path.relative_to(SAMPLES).as_posix() for path in SAMPLES.glob("*/*.toml")} - RUN_ELSEWHERE)
+
+
+@pytest.mark.parametrize("name", JOBS)
+def test_no_false_alarm(name):
+    assert codes(fepost.run(SAMPLES / name)) == []
