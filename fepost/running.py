@@ -66,23 +66,25 @@ def open_runner(study: Study, folder: Path | None, resources: Resources, progres
         checkpoint.discard()
 
 
-def compute(study: Study, runner: Runner) -> ViewableResult:
-    plan, mesh = study.plan, study.solution.mesh
-    fields = evaluate_study(study, runner)
+def gather_evidence(study: Study, runner: Runner) -> Evidence:
+    return Evidence(
+        study.plan,
+        study.solution,
+        study.loads,
+        study.groups,
+        evaluate_study(study, runner),
+        study.path.name,
+        study.passed_over,
+        study.sections,
+        runner.resources,
+    )
+
+
+def compute(study: Study, runner: Runner, evidence: Evidence | None = None) -> ViewableResult:
+    plan, mesh, evidence = study.plan, study.solution.mesh, evidence or gather_evidence(study, runner)
     with runner.progress.step("Checking what the methods assume"):
-        evidence = Evidence(
-            plan,
-            study.solution,
-            study.loads,
-            study.groups,
-            fields,
-            study.path.name,
-            study.passed_over,
-            study.sections,
-            runner.resources,
-        )
         found = examine(evidence)
-        fields = {name: values for name, values in fields.items() if not name.startswith("_")}
+        fields = {name: values for name, values in evidence.fields.items() if not name.startswith("_")}
     with runner.progress.step("Finding hot spots"):
         near, blocks, most = Neighbourhoods(mesh), [block.name for block in plan.blocks], study.job.output.hot_spots
         spots = [

@@ -1,10 +1,12 @@
 """Checking every premise of a run."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from fepost.premises import (
     agreement,
     block_order,
+    elastic_stress,
     elastic_surroundings,
     flags,
     hookes_law,
@@ -47,6 +49,7 @@ PREMISES = (
     runout,
     surface,
     planes,
+    elastic_stress,
     elastic_surroundings,
     one_temperature,
     in_phase,
@@ -64,15 +67,28 @@ PREMISES = (
 
 
 # Those of a duty, which the service flown must keep as well. The others cover it as they are.
-_OF_SERVICE = (stated_temperature, scaled_heat, rest, runout, surface, planes, thick_wall, mean_stress, shear)
+_OF_DUTY = (stated_temperature, scaled_heat, rest, runout, surface, planes, thick_wall, mean_stress, shear)
+_OF_SERVICE = (*_OF_DUTY, elastic_stress)
 # These give no other life, so they matter only where the service has used this share of it.
 _OF_LONG_SERVICE, _LONG = (one_temperature, in_phase), 0.03
 
 
+def doubts_under_load(evidence: Evidence, of_sample: bool = False) -> Iterator[Note]:
+    """Those that other loads than the job's own may raise. A safety factor takes only those that give another life."""
+    for premise in (*_OF_SERVICE, block_order, *_OF_LONG_SERVICE * of_sample):
+        yield from (note for note in premise.check(evidence) if note.doubt)
+
+
 def examine(evidence: Evidence) -> list[Note]:
     notes = [note for premise in PREMISES for note in premise.check(evidence)]
+    known = {note.code for note in notes if note.doubt}
+    # The flag's own warning would only repeat the doubt.
+    notes = [note for note in notes if note.doubt or note.code not in known & {"above_yield"}]
+    if scaled := scaled_loads.near_the_factor(evidence):
+        notes += scaled_loads.told_of_factor(
+            evidence, scaled, (n for n in doubts_under_load(scaled) if n.code not in known)
+        )
     if flown := service.as_duty(evidence):
-        known = {note.code for note in notes if note.doubt}
         for premise in _OF_SERVICE + _OF_LONG_SERVICE * (flown.shortest * _LONG < 1):
             found = (note for note in premise.check(flown) if note.doubt and note.code not in known)
             notes += [replace(note, message=f"In the service flown: {note.message}") for note in found]

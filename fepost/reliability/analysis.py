@@ -36,6 +36,8 @@ class Analysis:
         self.input_scores = np.array([rank_scores(column) for column in drawn.samples.factors.T])
         self.lives: dict[str, Array] = {}
         """By model: (hot spots, samples)"""
+        self.sampled: dict[str, tuple[Array, Drawn]] = {}
+        """By model: those hot spots, and the samples as it takes them"""
 
     def _spots(self, model: str, plan: Plan) -> Array:
         """Samples may fail where the job's own values do no damage at all."""
@@ -150,7 +152,7 @@ class Analysis:
             )
         drawn = replace(self.drawn, samples=samples)
         found = at_nodes(plan, study.loads, study.groups, nodes, drawn.samples, self.runner)
-        self.lives[model] = found.life
+        self.lives[model], self.sampled[model] = found.life, (nodes, drawn)
         spots = [
             {"node_id": self.result.node_id[node], "life": self.result.field("life", model)[node]}
             | records.spot_record(found, row, plan, drawn, self.input_scores)

@@ -12,9 +12,10 @@ from fepost.reliability.analysis import Analysis
 from fepost.reliability.report_sections import report_sections
 from fepost.reliability.sampled_cracks import add_sampled_cracks
 from fepost.reliability.sampling import draw
+from fepost.reliability.survival_premises import add_new_doubts, doubts_at_survival
 from fepost.results.folder import holding
 from fepost.results.result import Result
-from fepost.running import compute, open_runner, present, save
+from fepost.running import compute, gather_evidence, open_runner, present, save
 
 
 def run_reliability(
@@ -31,10 +32,12 @@ def run_reliability(
         study = prepare(job, progress)
         drawn = draw(study, settings)
         with open_runner(study, folder, resources or Resources(), progress) as runner:
-            result = compute(study, runner)
+            evidence = gather_evidence(study, runner)
+            result = compute(study, runner, evidence)
             analysis = Analysis(study, drawn, result, runner)
             analysis.add_to_result()
             add_sampled_cracks(study, drawn, result, runner)
+            add_new_doubts(result.summary, doubts_at_survival(evidence, analysis.sampled, analysis.lives, runner))
             if folder is not None:
                 save(study, result, folder, progress)
         if folder is not None:
