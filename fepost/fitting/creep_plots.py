@@ -59,8 +59,8 @@ def _draw_master_curve(axes: Axes, fit: RuptureFit) -> None:
     # Wilshire's master curve is of σ/σu, so its low end lies under the tested stresses of the coldest series.
     life = replace(curve, stress_range=None)
     median = life.log_hours(stress, coldest)
-    band = (_parameter(curve, median + side * 2 * fit.scatter, coldest) for side in (-1, 1))
-    axes.fill_betweenx(loads, *band, color="0.5", alpha=0.2, lw=0, label="±2 standard deviations")
+    shorter, longer = (_parameter(curve, median + side * 2 * fit.scatter, coldest) for side in (-1, 1))
+    axes.fill_betweenx(loads, shorter, longer, color="0.5", alpha=0.2, lw=0, label="±2 standard deviations")
     axes.plot(_parameter(curve, median, coldest), loads, color="k", lw=1, label="median")
     for _, group, colour, _ in _series(tests):
         x = _parameter(curve, np.log10(group.hours), group.temperature)

@@ -74,7 +74,7 @@ def _hardened(tests: Coupons, known: Known, instants: int) -> tuple[Array, Array
     constants = (known[name] for name in _OF_TUBE)
     stress, strain = strained_tube(total[:, None] * axial, tests.shear_strain_amplitude[:, None] * shear, *constants)
     tests.refuse(
-        np.isnan(stress).any(axis=(1, 2)),
+        np.isnan(stress.sum(axis=(1, 2))),
         f"the cyclic curve, with n' = {known[N]:.3g}, gives it no stresses. Check that curve, or fill them in.",
     )
     stress[..., 0] += _mean_stress(tests, stress[..., 0].max(axis=1))[:, None]

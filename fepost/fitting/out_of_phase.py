@@ -70,7 +70,7 @@ class _Lives:
         by_node = self.material.with_columns({PATH_SENSITIVITY: {None: Entry(factors.repeat(len(self.tests)))}})
         stress, strain = (np.tile(loop, (len(factors), 1, 1)) for loop in (self.stress, self.strain))
         life = coupon_lives(stress, strain, by_node, self.model).reshape(len(factors), -1)
-        self.tests.refuse(np.isnan(life).any(axis=0), f"'{self.model.name}' gives it no life. Choose another --model.")
+        self.tests.refuse(np.isnan(life.sum(axis=0)), f"'{self.model.name}' gives it no life. Choose another --model.")
         return np.log10(life.clip(1e-30, 1e30))
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -55,8 +56,9 @@ def wilshire_strength(tests: CreepTests, base: Material) -> Strength:
     def line(t: float) -> float:
         return float(f"{strengths.mean() + slope * (t - heats.mean()):.7g}")
 
-    strength = tuple((t, line(t)) for t in sorted({coldest, hottest + SAME_TEMPERATURE}))
-    if (above := tests.stress >= np.interp(tests.temperature, *zip(*strength, strict=True))).any():
+    ends = [coldest, hottest + SAME_TEMPERATURE]
+    strength = tuple((t, line(t)) for t in ends)
+    if (above := tests.stress >= np.interp(tests.temperature, ends, [line(t) for t in ends])).any():
         raise InputError(
             f"test {tests.row[above][0] + 1} is at or above σu. Check the units, or choose another --form."
         )
@@ -97,7 +99,7 @@ def _as_tested(curve: RuptureCurve, tests: CreepTests) -> RuptureCurve:
     def rounded(*values: float) -> tuple[float, ...]:
         return tuple(float(f"{value:.7g}") for value in values)
 
-    table = curve.record() | {
+    table: dict[str, Any] = curve.record() | {
         "coefficients": rounded(*curve.coefficients),
         "stress_range": rounded(telling.stress.min(), telling.stress.max()),
         "temperature_range": rounded(telling.temperature.min(), telling.temperature.max()),

@@ -114,5 +114,5 @@ def left_out_hours(form: str, points: Points, constant: float | None = None, str
     for test in range(len(hours)):
         others = Points(*(np.delete(column, test) for column in points))
         if solved := solve_form(form, others, constant, strength):
-            hours[test] = 10 ** min(solved.curve.log_hours(points.stress[test], points.temperature[test]), 30)
+            hours[test] = 10 ** solved.curve.log_hours(points.stress[test], points.temperature[test]).clip(max=30)
     return hours

@@ -109,7 +109,8 @@ def _lines(material: Material, curve: _Curve) -> Iterator[tuple[float | None, Ar
 def _draw_rupture(axes: Axes, curve: RuptureCurve) -> None:
     low, high = curve.stress_range or (20, 1500)
     stress = np.geomspace(low / 2, high * 1.2, 400)
-    for number, heat in enumerate(np.unique(np.linspace(*curve.temperature_range or (500, 1100), 4))):
+    coldest, hottest = curve.temperature_range or (500, 1100)
+    for number, heat in enumerate(np.unique(np.linspace(coldest, hottest, 4))):
         log_hours = curve.log_hours(stress, heat)
         hours = np.where((log_hours >= 0) & (log_hours <= 6), 10 ** log_hours.clip(0, 6), np.nan)
         tested = np.where(curve.extrapolated(stress, heat), np.nan, hours)
