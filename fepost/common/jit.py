@@ -1,5 +1,6 @@
 """How kernels are compiled: once, cached on disk, and free of the interpreter lock so that chunks run on threads."""
 
+import gc
 import multiprocessing
 import sys
 from collections.abc import Callable
@@ -7,10 +8,11 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_SETTINGS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+_SETTINGS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 class _Announcer(event.Listener):
@@ -27,7 +29,33 @@ class _Announcer(event.Listener):
         pass
 
 
+class _WithoutCollecting(event.Listener):
+    """Compiling makes millions of objects, and the garbage collector would keep walking through them all."""
+
+    depth, was_on = 0, False
+
+    def on_start(self, started: Any) -> None:
+        if not self.depth:
+            self.was_on = gc.isenabled()
+            gc.disable()
+        self.depth += 1
+
+    def on_end(self, ended: Any) -> None:
+        self.depth -= 1
+        if not self.depth and self.was_on:
+            gc.enable()
+
+
 event.register("numba:compile", _Announcer())
+event.register("numba:compile", _WithoutCollecting())
+
+
+def _compiled(function: Function, **settings: Any) -> Function:
+    """Once for each kind of argument: numba would compile again for each constant that a calling kernel gives."""
+    dispatcher = numba.njit(function, **settings)
+    template = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda given, named: template(tuple(map(numba.types.unliteral, given)), named)
+    return cast(Function, dispatcher)
 
 
 def kernel(function: Function) -> Function:
@@ -45,12 +73,12 @@ def reduction(function: Function) -> Function:
 
 def _cached(function: Function, settings: dict[str, Any]) -> Function:
     try:
-        return cast(Function, numba.njit(function, cache=True, **settings))
+        return _compiled(function, cache=True, **settings)
     except RuntimeError:  # nowhere to write, not even a home: compile each time
         _Announcer.message = "Compiling kernels. To do this only once, set NUMBA_CACHE_DIR to a folder you can write."
-        return cast(Function, numba.njit(function, **settings))
+        return _compiled(function, **settings)
 
 
 def inline(function: Function) -> Function:
     """Compile a small `function` that only kernels call."""
-    return cast(Function, numba.njit(function, forceinline=True, **_SETTINGS))
+    return cast(Function, register_jitable(forceinline=True, **_SETTINGS)(function))

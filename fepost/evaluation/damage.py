@@ -98,14 +98,16 @@ class LoopDamage:
         monotonic. Then the first run does no more damage than these cycles would under the loop's peak stress.
         """
         may = self.whole * instants / 2 > negligible  # no inner cycle is worse than the largest
-        if not by_masing or not (may & self.damaged).any():
+        if not by_masing or not may.any():
             return may
-        most = np.zeros(len(may))
+        most, worst = np.zeros(len(may)), np.zeros(len(may))
         for cycles in (cycles for cycles, _ in self.tables if len(cycles)):
             with np.errstate(divide="ignore", over="ignore"):
-                most += np.bincount(cycles.node, 1 / self.life(cycles.at_their_peaks()), len(may))
+                damage = _OTHER_PLANE / self.life(cycles.at_their_peaks())
+                most += np.bincount(cycles.node, damage, len(may))
+                np.maximum.at(worst, cycles.node, damage)
         # At an undamaged node, the first run may hold the one cycle that is within the run-out.
-        return may & ~(self.damaged & (_OTHER_PLANE * most < negligible))
+        return may & ~((most < negligible) & (self.damaged | (worst * self.runout < 1)))
 
     @property
     def largest_turns(self) -> Array:

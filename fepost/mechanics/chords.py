@@ -141,7 +141,7 @@ def _of_long_loops(history: Array, nodes: Array, normals: Array, offsets: Array,
         project_shear(rows, normals, track, all_x, all_y)
         for t in range(size):
             stride[t] = 1
-        whole = -1.0
+        whole, crowd = -1.0, 4 * _MANY
         for cycle in range(offsets[track], offsets[track + 1]):
             t, left, count = spans[cycle, 0], spans[cycle, 2], 0
             if left == size and whole >= 0:
@@ -155,9 +155,11 @@ def _of_long_loops(history: Array, nodes: Array, normals: Array, offsets: Array,
                 points[count], x[count], y[count], step = t, all_x[t], all_y[t], stride[t]
                 count, left = count + 1, left - step
                 t = t + step - size if t + step >= size else t + step
-            if count > _MANY and spans[cycle, 2] < size:
+            if count > crowd and spans[cycle, 2] < size:
                 # Points inside the hull can't end a chord of an enclosing cycle, so later walks step over them.
-                for k in range(_hull(x, y, count, corners, pool, edges)):
+                found = _hull(x, y, count, corners, pool, edges)
+                crowd = max(crowd, 2 * found)
+                for k in range(found):
                     is_corner[corners[k]] = True
                 previous, is_corner[0], is_corner[count - 1] = points[0], False, False
                 for k in range(1, count - 1):

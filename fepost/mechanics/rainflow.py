@@ -87,25 +87,32 @@ def largest_cycles(history: Array, nodes: Array, weights: Array) -> tuple[Array,
     """
     size = history.shape[1]
     spans, ranges = np.zeros((len(nodes), 3), np.int32), np.empty(len(nodes))
-    rows, signal = np.empty((6, size)), np.empty(size)
+    rows, signal, ends = np.empty((6, size)), np.empty(size), np.empty(size, np.int64)
     for track in range(len(nodes)):
         lay_out(history, nodes, track, rows)
         project(rows, row(weights, track), signal)
         low, high = least_and_greatest(signal)
-        top, bottom, level = 0, 0, LEVEL * (high - low)
-        while top < size - 1 and signal[top] < high - level:
-            top += 1
+        bottom, level = 0, LEVEL * (high - low)
         # Of several as high or as low, a cycle turns at the last that the signal comes back to.
-        before, fallen = top, False
-        for step in range(top + 1, top + size if high > low else 0):
-            t = step - size if step >= size else step
-            if signal[t] <= low + level and signal[before] > low + level:
+        count, middle, reach = 0, (high + low) / 2, (high - low) / 2 - level
+        for t in range(size if high > low else 0):
+            if abs(signal[np.uint64(t)] - middle) >= reach:
+                ends[count] = t
+                count += 1
+        start, fallen = 0, False
+        while start < count - 1 and signal[ends[start]] < middle:
+            start += 1
+        top = ends[start] if count else 0
+        for k in range(start + 1, start + count):
+            t, before = ends[k % count], ends[(k - 1) % count]
+            if t == (before + 1) % size and abs(signal[t] - signal[before]) < reach:
+                continue
+            if signal[t] < middle:
                 bottom, fallen = t, True
-            elif signal[t] >= high - level and signal[before] < high - level:
-                if fallen:
-                    break
+            elif fallen:
+                break
+            else:
                 top = t
-            before = t
         spans[track, 0], spans[track, 1], spans[track, 2] = top, bottom, size
         ranges[track] = signal[top] - signal[bottom]
     return spans, ranges

@@ -28,9 +28,11 @@ _OF_MODEL = {
     "failure_probability": ("Chance of failure", "by the design life"),
     "high_cycle_share": ("High-cycle share", "of the damage"),
     "coupled_share": ("Coupled share", "of the damage"),
+    "creep_share": ("Creep's share", "of the damage"),
 }
 _SHARED = {
     "peak_stress": ("Peak von Mises stress", "MPa"),
+    "creep_damage": ("Creep damage", "in the first pass"),
     "temperature": ("Peak temperature", "°C"),
     "vibration_amplitude": ("Vibratory amplitude", "MPa"),
     "rms_stress": ("Random stress, rms", "MPa"),
@@ -55,7 +57,7 @@ class Layer:
         values = np.concatenate([self.values, *self.peers])
         if self.quantity in (*_LIVES, "safety_factor"):
             return log_scale_for(values, worst_is_least=True)
-        if self.quantity == "damage":
+        if self.quantity in ("damage", "creep_damage"):
             return log_scale_for(values, worst_is_least=False)
         return even_scale_for(values)
 
@@ -66,6 +68,8 @@ class Layer:
     @property
     def suffix(self) -> str:
         """What follows a value in a label."""
+        if self.quantity == "creep_damage":
+            return ""
         return " h" if self.unit == "hours" else f" {self.unit}" * (self.unit == "passes" or self.quantity in _SHARED)
 
 
