@@ -37,6 +37,13 @@ def relaxed_share(time: Any, exponent: Any, floor: Any = 0.0) -> Array:
     return np.asarray(np.maximum(np.exp(-np.log1p(m * time) / m), floor))
 
 
+def time_to_reach(share: Array, exponent: Array) -> Array:
+    """The inverse of `relaxed_share`, with no floor."""
+    m = np.maximum(exponent - 1, _NEARLY_LINEAR)
+    with np.errstate(divide="ignore", over="ignore"):
+        return np.asarray(np.expm1(-m * np.log(share)) / m)
+
+
 class Decay(NamedTuple):
     """For some held stresses, one a row: the integral over time of the damage rate, as a share of its first value."""
 
