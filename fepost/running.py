@@ -41,6 +41,7 @@ def _fingerprint(study: Study) -> str:
     plugins = [*plan.every_model, plan.plasticity, plan.accumulation]
     plugins += [block.vibration.coupling for block in plan.all_blocks if block.vibration]
     plugins += [model.method for model in plan.every_model if isinstance(model, RandomLife)]
+    plugins += [plan.creep.rule] if plan.creep else []
     inputs = [*study.inputs.values(), study.in_memory]
     digest = hashlib.sha256(repr((__version__, study.job.model_dump(), inputs)).encode())
     for plugin in plugins:

@@ -11,6 +11,7 @@ DEMOS = {
     "disc": "disc/job.toml",
     "vibration": "blade/vibration.toml",
     "resonance": "blade/resonance.toml",
+    "creep": "blade/creep.toml",
     "notched-bar": "notched_bar/job.toml",
     "crack": "ring/job.toml",
 }

@@ -23,6 +23,9 @@ temperature_mismatch temperature_unit thermal_cycle thin_wall too_few_samples un
 worse_under_scatter
 """
 _OF_SPECTRA = ("spectrum_beyond_response", "spectrum_ignores_curve", "spectrum_yields")
+_OF_CREEP = """
+creep_ignored creep_not_settled creep_redistributes creep_temperature creep_time_short primary_stress_low
+"""
 _OF_GIVEN_SOLUTIONS = ("solution_in_memory", "stale_solution")
 _OF_FLAWS = """
 crack_above_yield crack_bound crack_constants crack_flaw_size crack_high_ratio crack_ignores_creep crack_line_cut
@@ -37,6 +40,7 @@ CODES = frozenset(
     [
         *_CODES.split(),
         *_OF_SPECTRA,
+        *_OF_CREEP.split(),
         *_OF_GIVEN_SOLUTIONS,
         *_OF_FLAWS.split(),
         *_OF_COMPARISONS.split(),

@@ -21,6 +21,8 @@ class Status(IntFlag):
     MESH_TOO_COARSE = 4096
     ACCUMULATION_GUARD = 8192
     OTHER_PLANE_WORSE = 16384
+    CREEP_EXTRAPOLATED = 32768
+    COMPRESSIVE_HOLD = 65536
     NOT_CONVERGED = 131072
 
 
@@ -40,6 +42,8 @@ MEANINGS = {
     Status.MESH_TOO_COARSE: "The mesh is too coarse to resolve the averaging line.",
     Status.ACCUMULATION_GUARD: "The accumulation rule met levels outside its range, or an order that misleads it.",
     Status.OTHER_PLANE_WORSE: "Another plane takes much more damage than the one that was counted.",
+    Status.CREEP_EXTRAPOLATED: "The creep life rests on a stress, temperature or time beyond the rupture tests.",
+    Status.COMPRESSIVE_HOLD: "Creep acts mostly in compression, whose harm no rule of creep damage predicts well.",
     Status.NOT_CONVERGED: "Not evaluated: the incremental notch correction did not converge.",
 }
 
@@ -57,6 +61,8 @@ CURES = {
     Status.MESH_TOO_COARSE: "Refine the mesh there.",
     Status.ACCUMULATION_GUARD: 'Compare with Miner\'s life, and prefer repeat = "iterate".',
     Status.OTHER_PLANE_WORSE: 'Check with plane = "max-damage".',
+    Status.CREEP_EXTRAPOLATED: "Fit the rupture curve to tests that cover it, or keep a margin for that.",
+    Status.COMPRESSIVE_HOLD: "Confirm the life by tests with compressive dwell.",
     Status.NOT_CONVERGED: 'It needs a cyclic_hardening_exponent of at most 0.5. Use plasticity = "neuber" or "solver".',
 }
 

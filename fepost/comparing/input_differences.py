@@ -23,7 +23,7 @@ _KIND_OF_KEY = (
     (("source.path", "source.mesh", "material*.file", "duty.*.history", "duty.*.vibration.path", "plugins"), None),
     (("duty.*.vibration.psd",), None),
     (("source.plasticity", "source.ignore_strain", "*.vibration.coupling", "*.vibration.model", "*.runout"), "method"),
-    (("source.*",), "solution"),
+    (("source.*", "creep.primary_stress", "duty.*.primary_stress"), "solution"),
     (("material.*",), "material"),
     (("duty.*", "states.*"), "duty"),
 )
@@ -78,6 +78,9 @@ def _constants(summary: Mapping[str, Any]) -> dict[tuple[str, str], Any]:
         for constant in material["constants"]:
             at = "" if constant["temperature"] is None else f" at {constant['temperature']:g} °C"
             found["material", f"{constant['name']}{at}{where}"] = constant["value"]
+        for key, value in material.get("rupture_curve", {}).items():
+            if key not in ("source", "caution"):
+                found["material", f"rupture_curve.{key}{where}"] = value
     return found
 
 
@@ -129,8 +132,9 @@ def _as_flown(job: Mapping[str, Any]) -> list[tuple[str, str]]:
     blocks = [dict(block) for block in job["duty"]["blocks"] if block["count"]]
     for block in blocks:
         block.pop("name", None)
-        if isinstance(loop := block.get("states"), list):
-            block["states"] = min((loop[k:] + loop[:k] for k in range(len(loop))), key=str, default=loop)
+        if isinstance(loop := block.get("states"), list) and loop:
+            k = min(range(len(loop)), key=lambda k: str(loop[k:] + loop[:k]))
+            block |= {key: block[key][k:] + block[key][:k] for key in ("states", "holds", "ramps") if key in block}
     text = json.dumps(blocks, ensure_ascii=False).lower()
     used = {name: value for name, value in job.get("states", {}).items() if name.lower() in text}
     flown = {"duty": job["duty"] | {"blocks": blocks, "hours": None}, "states": used}

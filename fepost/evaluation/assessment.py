@@ -6,6 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from fepost.common.status import Status
+from fepost.creep.course import CreepCourse
+from fepost.creep.envelope import Fatigue
+from fepost.evaluation.creeping import Creeping
 from fepost.evaluation.loading import Loading
 from fepost.evaluation.loads import BlockLoad, without_invalid
 from fepost.evaluation.passes import Passes, Share
@@ -111,7 +114,8 @@ class Assessment:
 
     @cached_property
     def evaluated(self) -> Array:
-        return self.chunk.valid & ~np.isnan(self.new.miner_life + self.new.accumulated.life) & ~self.unsettled
+        creep = self.chunk.creep.new.life if self.chunk.creep else 0.0
+        return self.chunk.valid & ~np.isnan(self.new.miner_life + self.new.accumulated.life + creep) & ~self.unsettled
 
     @property
     def unsettled(self) -> Array:
@@ -121,12 +125,24 @@ class Assessment:
     @cached_property
     def life(self) -> Array:
         """In passes; `inf` for no damage, NaN where not evaluated."""
-        return np.where(self.evaluated, self.new.accumulated.life, np.nan)
+        life = self._with_creep(self.new, self.chunk.creep.new) if self.chunk.creep else self.new.accumulated.life
+        return np.where(self.evaluated, life, np.nan)
+
+    def _with_creep(self, course: Course, creep: CreepCourse) -> Array:
+        """Where the rupture life has a scatter of its own, the factor that a life will get is fatigue's alone."""
+        factor = self.chunk.variation.fatigue_factor
+        sums = (course.miner(shares) if shares else 0.0 for shares in (course.service, course.first, course.later))
+        return creep.passes(Fatigue(*(each / factor for each in sums))) / factor
 
     @cached_property
     def used(self) -> Course | None:
         """Where the service has blocks of its own."""
-        return Course(self.runs, in_service=True) if self.chunk.plan.flown_blocks else None
+        if not (chunk := self.chunk).plan.flown_blocks:
+            return None
+        if chunk.creep is None or (raised := chunk.creep.used.raised_mean()) is None:
+            return Course(self.runs, in_service=True)
+        loading = Loading(chunk.plan, chunk.loads, chunk.material).raise_mean(raised)
+        return Course(Runs(loading, self.model, chunk.variation, chunk.screened), in_service=True)
 
     def remaining(self) -> Array | None:
         """Passes left after the service flown."""
@@ -136,12 +152,20 @@ class Assessment:
         if self.used is None:
             return None
         known = self.evaluated & ~np.isnan(self.used.miner(self.used.service)) & ~self.unsettled
-        return np.where(known, self.used.accumulated.life, np.nan)
+        left = self._with_creep(self.used, self.chunk.creep.used) if self.chunk.creep else self.used.accumulated.life
+        return np.where(known, left, np.nan)
+
+    @cached_property
+    def creep_by_block(self) -> Array:
+        """(nodes, blocks), in the mean pass."""
+        if self.chunk.creep is None:
+            return np.zeros((len(self.life), len(self.chunk.plan.blocks)))
+        return self.chunk.creep.by_block(np.nan_to_num(self.life, posinf=np.inf))
 
     @cached_property
     def block_damage(self) -> Array:
-        """(nodes, blocks): Miner's sum in the mean pass. Cycles between blocks go to where the largest turns."""
-        damage, nodes = np.zeros((len(self.life), len(self.chunk.plan.blocks))), np.arange(len(self.life))
+        """(nodes, blocks): the damage of the mean pass. Cycles between blocks go to where the largest turns."""
+        damage, nodes = self.creep_by_block.copy(), np.arange(len(self.life))
         for share in self.new.mean_pass:
             if len(share.blocks) == 1:
                 damage[:, share.blocks[0]] += self.new.miner([share])
@@ -173,6 +197,11 @@ class Chunk:
         self.plan, self.material, self.variation = plan, material, variation or Variation()
         self.loads, self.valid = without_invalid(loads)
         self.loading = Loading(plan, self.loads, material)
+        self.creep = None
+        if plan.creep and loads[0].source:
+            self.creep = Creeping(plan, loads[0].source, material, self.variation.counts)
+            self.valid = self.valid & self.creep.valid
+            self.loading.raise_mean(self.creep.new.raised_mean() if plan.creep.relaxes else None)
 
     def assess(self, model: str) -> Assessment:
         return Assessment(self, self.plan.models[model])

@@ -51,6 +51,14 @@ class Loading:
         """What the plasticity rule has said of the blocks' own loops"""
         self._below = {depth: self._along_line(depth) for depth in loads[0].lines}
         self._views: dict[Any, list[History]] = {}
+        self._raised: Array | None = None
+
+    def raise_mean(self, by: Array | None) -> "Loading":
+        """Add a (nodes, 6) stress to every loop that models will see."""
+        self._raised = by
+        for point in (point for line in self._below.values() for point in line.points):
+            point.raise_mean(by)
+        return self
 
     def _along_line(self, depth: float) -> "Line[Loading]":
         def at(points: tuple[BlockLoad, ...]) -> Loading:
@@ -68,6 +76,8 @@ class Loading:
         """Made once for all models, and at each point of the lines too."""
         if (make, arguments) not in self._views:
             loops = make(self, *arguments)
+            if self._raised is not None:
+                loops = [replace(loop, stress=loop.stress + self._raised[:, None]) for loop in loops]
             lines = {d: line.map(lambda point: point._view(make, *arguments)) for d, line in self._below.items()}
             for number, loop in enumerate(loops if lines else []):
                 loops[number] = replace(loop, lines={d: line.map(itemgetter(number)) for d, line in lines.items()})

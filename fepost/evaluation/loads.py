@@ -52,6 +52,9 @@ class Loads:
     """By block, of a random vibration: (nodes, 3), the `rate`, `alpha1` and `alpha2` of its `Spectrum`"""
     strongest: Mapping[int, Array] = field(default_factory=dict)
     """By block, of a complex vibration: whether a node is among the few that vibrate most"""
+    creep_strain: Any = None
+    load_factor: Array | None = None
+    """(states, nodes): by how much the loads have been `changed`, which a primary stress follows"""
 
     def part(self, rows: Array) -> "Loads":
         return replace(
@@ -65,6 +68,7 @@ class Loads:
                 for depth, line in self.lines.items()
             },
             section=self.section and self.section.part(rows),
+            load_factor=None if self.load_factor is None else self.load_factor[:, rows],
         )
 
     def changed(self, states: Callable[[Array], Array], vibration: Callable[[int, Array], Array]) -> "Loads":
@@ -81,19 +85,18 @@ class Loads:
 
     def __getstate__(self) -> dict[str, Any]:
         """A worker is sent its own nodes' share of what is in memory, and reads for itself what is on disk."""
-        in_memory = any(
-            isinstance(values, np.ndarray | LazyField) for values in (self.stress, self.strain, self.temperature)
-        )
+        in_memory = any(isinstance(values, np.ndarray | LazyField) for values in self._fields.values())
         return vars(self.read() if in_memory else self)
 
     def read(self) -> "Loads":
         """The same loads as (states, nodes, ...) arrays of their own."""
-        stress, strain, temperature = (
-            None if values is None else read_field(values, self.states, self.nodes)
-            for values in (self.stress, self.strain, self.temperature)
-        )
-        states, nodes = np.arange(len(self.states)), np.arange(len(self.nodes))
-        return replace(self, stress=stress, strain=strain, temperature=temperature, states=states, nodes=nodes)
+        read: Any = {name: read_field(values, self.states, self.nodes) for name, values in self._fields.items()}
+        return replace(self, **read, states=np.arange(len(self.states)), nodes=np.arange(len(self.nodes)))
+
+    @property
+    def _fields(self) -> dict[str, Any]:
+        names = ("stress", "strain", "temperature", "creep_strain")
+        return {name: values for name in names if (values := getattr(self, name)) is not None}
 
 
 @dataclass(frozen=True)
@@ -107,9 +110,11 @@ class BlockLoad:
     """The greatest von Mises norm of the mean stress over each node's section, while that is in tension"""
     bandwidth: Array | None = None
     strongest: Array | None = None
+    source: Loads | None = None
+    """The states that it was built from, which creep runs through in time"""
 
 
-def _loop_temperature(temperature: Array, loop: Loop) -> Array:
+def loop_temperature(temperature: Array, loop: Loop) -> Array:
     """Weights scale stress, not heat: an instant is as hot as the hottest state in it, and unloaded is the coolest."""
     if not loop.labels:
         return floats(temperature[loop.which[0]].max(axis=0)[:, None])
@@ -136,13 +141,12 @@ def build_histories(plan: Plan, loads: Loads) -> list[BlockLoad]:
         history = History(
             superpose(chunk.stress, which, weights),
             None if chunk.strain is None else superpose(chunk.strain, which, weights),
-            None if chunk.temperature is None else _loop_temperature(chunk.temperature, block.loop),
+            None if chunk.temperature is None else loop_temperature(chunk.temperature, block.loop),
         )
         lines = {depth: line.map(itemgetter(b)) for depth, line in below.items()}
         pull = None if across is None else _pull(across, block.loop)
-        built.append(
-            BlockLoad(history, chunk.vibration.get(b), lines, pull, chunk.bandwidth.get(b), chunk.strongest.get(b))
-        )
+        bandwidth, strongest = chunk.bandwidth.get(b), chunk.strongest.get(b)
+        built.append(BlockLoad(history, chunk.vibration.get(b), lines, pull, bandwidth, strongest, chunk))
     return built
 
 

@@ -9,6 +9,7 @@ from fepost.common.status import Status
 from fepost.evaluation import shortcuts
 from fepost.evaluation.assessment import Assessment, Chunk
 from fepost.evaluation.averages import line_fields
+from fepost.evaluation.creep_fields import creep_flags, model_creep_fields, shared_creep_fields
 from fepost.evaluation.damage import NO_MODE
 from fepost.evaluation.loading import known_constant
 from fepost.evaluation.loads import Loads
@@ -74,6 +75,7 @@ def node_status(assessment: Assessment, peak_stress: Array) -> Array:
     status[outside_table(chunk, model)] |= int(Status.TEMPERATURE_OUTSIDE)
     if uses_estimates(plan, model, chunk.material):
         status |= int(Status.ESTIMATED_CONSTANTS)
+    status |= creep_flags(assessment)
     status[~assessment.evaluated] = int(Status.UNDEFINED)
     status[assessment.unsettled] = int(Status.NOT_CONVERGED)
     status[~chunk.valid] = int(Status.INVALID_INPUT)
@@ -87,7 +89,8 @@ def _vibration_shares(assessment: Assessment, total: Array) -> Fields:
         if isinstance(damage := share.damage, CombinedDamage):
             high += share.count * damage.cycles * np.where(assessment.new.damaged, damage.high.whole, 0.0)
             coupled += share.count * damage.coupled
-    parts = {"low_cycle_share": total - high - coupled, "high_cycle_share": high, "coupled_share": coupled}
+    low = total - high - coupled - assessment.creep_by_block.sum(axis=1)
+    parts = {"low_cycle_share": low, "high_cycle_share": high, "coupled_share": coupled}
     return {name: np.where(total > 0, part / np.maximum(total, 1e-300), 0.0) for name, part in parts.items()}
 
 
@@ -118,6 +121,7 @@ def model_fields(assessment: Assessment, peak_stress: Array) -> Fields:
     by_block = assessment.block_damage
     total = by_block.sum(axis=1)
     fields = {"life": assessment.life, "damage": assessment.new.accumulated.damage, "block_damage": by_block}
+    fields |= model_creep_fields(assessment)
     if not plan.accumulation.linear:
         fields["miner_life"] = assessment.new.miner_life
     if (remaining := assessment.remaining()) is not None:
@@ -163,6 +167,7 @@ def shared_fields(chunk: Chunk) -> Fields:
         fields["vibration_mean"] = np.array([block.high_mean for block in vibrating])[strongest, nodes]
     if random := [load.vibration for load in chunk.loads if load.vibration is not None and load.bandwidth is not None]:
         fields["rms_stress"] = von_mises(np.array(random)[:, :, 0]).max(axis=0) / REACH
+    fields |= shared_creep_fields(chunk)
     return {name: np.where(chunk.valid, values, np.nan) for name, values in fields.items()}
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fepost.common.caching import cached_property
+from fepost.creep.timing import CreepPlan, Timing
 from fepost.evaluation.channel_path import ChannelPath
 from fepost.interfaces.accumulation import Accumulation, Repeat
 from fepost.interfaces.coupling import Coupling
@@ -74,6 +75,7 @@ class Block:
     count: float
     loop: Loop
     vibration: Vibration | None = None
+    timing: Timing | None = None
 
 
 def _option_names(model: LifeModel | None) -> set[str]:
@@ -97,6 +99,7 @@ class Plan:
     """Positions, among the states in use, of those that no safety factor or scatter scales"""
     growth: GrowthLaw | None = None
     """For the cracks that are grown after the nodal lives"""
+    creep: CreepPlan | None = None
 
     def of_model(self, name: str) -> "Plan":
         """The life of a new part by one model, and no more."""
@@ -168,4 +171,6 @@ class Plan:
                     names += [PATH_SENSITIVITY, *ELASTIC]
         couplings = [block.vibration.coupling for block in self.all_blocks if block.vibration]
         names += [name for coupling in couplings for name in coupling.constants if material.has(name)]
+        if self.creep:
+            names += [*self.creep.constants(material), *self.plasticity.constants]
         return list(dict.fromkeys(names))

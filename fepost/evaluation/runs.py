@@ -32,6 +32,8 @@ class Variation:
     options: Mapping[str, Mapping[str, Array]] = field(default_factory=dict)
     """By model, then by option"""
     life_factor: Array | None = None
+    fatigue_factor: Array | float = 1.0
+    """That factor, where it is not meant for creep"""
 
 
 class Run(NamedTuple):

@@ -1,5 +1,7 @@
 """The safety factor on load: by how much the loads may be scaled before a node misses the required life."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fepost.evaluation import shortcuts
@@ -48,6 +50,7 @@ class _Search:
         by_state = np.tile(scale, (len(self.loads.states), 1))
         by_state[list(self.plan.fixed_states)] = 1.0
         loads = self.loads.part(rows).changed(lambda v: by_row(by_state, v, 1), lambda _, v: by_row(scale, v))
+        loads = replace(loads, load_factor=by_state)
         return self.record(rows, log_scale, shortcuts.lives(self.plan, loads, self.material))
 
 

@@ -12,6 +12,7 @@ from fepost.common.units import Unit
 from fepost.counting.history import History
 from fepost.evaluation.random_life import REACH, RandomLife
 from fepost.evaluation.vibration import CombinedDamage
+from fepost.explaining.creep_steps import creep_tables, creep_verdict
 from fepost.explaining.trace import Trace, TracedLoop, parameter_of
 from fepost.material.glossary import CURVES
 from fepost.mechanics.tensor_arrays import von_mises
@@ -58,6 +59,7 @@ def verdict(trace: Trace, status: int) -> list[str]:
             f"used {_figure(used)} of the life after one pass. Miner's rule would give "
             f"{_figure(trace.assessment.new.miner_life[0])} passes."
         )
+    lines += creep_verdict(trace)
     kinds = {share.kind for _, share in trace.shares} if trace.is_valid else set()
     lines += [text for kind, text in _KINDS.items() if kind in kinds]
     if trace.is_valid and (left := trace.assessment.remaining()) is not None:
@@ -257,5 +259,6 @@ def every_step(trace: Trace) -> list[Table]:
         cycle_table(trace, f"Cycles, stresses in {trace.display.stress.name}", _LOADS, MOST_ROWS),
         cycle_table(trace, f"Their lives N; damage is times/N{limit}", _LIVES, MOST_ROWS),
         _sum(trace),
+        *creep_tables(trace),
     ]
     return [table for table in steps if table.rows]

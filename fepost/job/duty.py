@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, StrictFloat, Strict
 
 from fepost.common.schema import Options
 from fepost.common.units import in_own_unit, system_name
+from fepost.job.creep import PrimaryStress, Seconds, TimeUnit
 
 
 def _state(value: Any) -> Any:
@@ -125,6 +126,30 @@ class Block(Options):
     time: Annotated[str | bool, BeforeValidator(_time)] = True
     channels: list[Channel] | None = None
     vibration: Vibration | None = None
+    holds: list[Seconds] | None = None
+    ramps: list[Seconds] | None = None
+    time_column: str | None = None
+    time_unit: TimeUnit | None = None
+    primary_stress: PrimaryStress | None = None
+
+    @property
+    def clock(self) -> str | bool:
+        """The history's column of time, or whether to look for one."""
+        return self.time_column or self.time
+
+    @property
+    def has_times(self) -> bool:
+        return self.holds is not None or self.ramps is not None or self.time_column is not None
+
+    @model_validator(mode="after")
+    def _one_kind_of_time(self) -> Self:
+        if self.history is None and (self.time_column or self.time_unit):
+            raise ValueError("time_column and time_unit describe a history file; with states, give holds and ramps")
+        if self.history is not None and (self.holds is not None or self.ramps is not None):
+            raise ValueError("holds and ramps go with states; a history has its times in a time_column")
+        if self.time_column and self.time not in (True, self.time_column):
+            raise ValueError("time_column is the history's clock, and also checks its rows; leave out time")
+        return self
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:

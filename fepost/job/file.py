@@ -13,6 +13,7 @@ from fepost.common.units import in_own_unit
 from fepost.errors import InputError
 from fepost.formats.text.toml import read_toml
 from fepost.job.blanks import filled_in
+from fepost.job.creep import Creep, TimeUnit
 from fepost.job.duty import AS_LENGTH, Duty, Names, Positive, Runout, Service, StateName, Units
 from fepost.job.flaws import Crack, WeakestLink
 from fepost.job.regions import Regions
@@ -35,6 +36,7 @@ class Source(Options):
     mesh: Names | None = None
     units: Units | None = None
     temperature_unit: Literal["C", "K", "F"] | None = None
+    time_unit: TimeUnit | None = None
     format: str | None = None
     ignore_strain: bool = False
     cut_faces: Regions | None = None
@@ -105,6 +107,7 @@ class Job(Options):
     coupling: Tables = Field(default_factory=dict)
     writers: Tables = Field(default_factory=dict)
     service: Service | None = None
+    creep: Creep | None = None
     output: Output = Field(default_factory=Output)
     reliability: Reliability | None = None
     crack: Crack | None = None
@@ -133,6 +136,17 @@ class Job(Options):
         in_hours = self.analysis.required_hours or (self.service and self.service.hours is not None)
         if in_hours and self.duty.hours is None:
             raise ValueError("hours can't be turned into passes. Add the length of one pass to [duty] as hours")
+        return self
+
+    @model_validator(mode="after")
+    def _times_serve_creep(self) -> Self:
+        blocks = [*self.duty.blocks, *(self.service.blocks if self.service else [])]
+        timed = any(block.has_times or block.time_unit or block.primary_stress is not None for block in blocks)
+        if self.creep is None and (timed or self.source.time_unit):
+            raise ValueError(
+                "holds, ramps, time_column, time_unit and primary_stress act only through creep. Add a [creep] table, "
+                "which may be empty, or remove them"
+            )
         return self
 
     @property

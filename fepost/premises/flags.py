@@ -12,6 +12,7 @@ from fepost.preparation.materials import all_needs
 from fepost.solution import Array, Note
 
 _TOLD_ELSEWHERE = Status.NOT_SELECTED | Status.INTERPOLATED | Status.OTHER_PLANE_WORSE
+_TOLD_ELSEWHERE |= Status.CREEP_EXTRAPOLATED | Status.COMPRESSIVE_HOLD
 # These act on much of any real mesh, and are worth a warning only near the nodes that set the life.
 _COMMON = Status.NON_PROPORTIONAL | Status.COUPLING_GUARD | Status.LINE_LEAVES_PART | Status.MESH_TOO_COARSE
 _UNKNOWN_LIFE = Status.INVALID_INPUT | Status.UNDEFINED | Status.NOT_CONVERGED

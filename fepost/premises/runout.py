@@ -19,6 +19,9 @@ def endless_life(plan: Plan) -> float:
 
 def _horizon(evidence: Evidence) -> float:
     """Under which a life is worth a doubt."""
+    shares = [evidence.of("creep_share", model) for model in evidence.plan.models if evidence.plan.creep]
+    if shares and not (np.array(shares) < 1).any():  # creep gives even a cold node a life
+        return min(evidence.limit, endless_life(evidence.plan))
     return evidence.limit if evidence.limit < np.inf else endless_life(evidence.plan)
 
 

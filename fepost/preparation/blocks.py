@@ -1,5 +1,6 @@
 """Resolving a job's blocks against a solution: named states and measured channels."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -68,7 +69,7 @@ def _loop_of_states(block: tables.Block, states: States, where: str) -> Loop:
     for name in block.states or ():
         names += range(1, states.count + 1) if str(name).lower() == "all" else [name]
     mixtures = [states.static(name, f"{where}.states") for name in names]
-    if len(names) == 1 and not block.vibration:
+    if len(names) == 1 and not (block.vibration or block.has_times):
         raise InputError(f"{where}: one state makes no cycle. Add another, as in states = [0, {names[0]!r}].")
     if len(names) == 1:
         names, mixtures = names * 2, mixtures * 2
@@ -93,7 +94,7 @@ def _loop_of_channels(block: tables.Block, states: States, path: Path, where: st
     if not path.is_file():
         raise InputError(f"{where}: {path}: no such file. The path is relative to the job file.")
     columns = [channel.column for channel in block.channels or () if channel.column is not None]
-    recording = read_recording(path, columns, block.time, block.sheet)
+    recording = read_recording(path, columns, block.clock, block.sheet)
     notes += [note for note in recording.notes if note not in notes]
     factors: dict[int, Array] = {}
     for number, channel in enumerate(block.channels or (), start=1):
@@ -123,12 +124,11 @@ def resolve_loop(block: tables.Block, states: States, folder: Path, where: str, 
     return _loop_of_channels(block, states, folder / block.history, where, notes)
 
 
-def compact(blocks: list[Block]) -> tuple[list[Block], Array]:
+def compact(blocks: list[Block], also: Sequence[Array] = ()) -> tuple[list[Block], Array]:
     """The blocks with their states renumbered to those in use, and which solved states those are."""
     loops = [block.loop for block in blocks]
-    used = np.unique(
-        np.concatenate([loop.which[loop.weights != 0] if loop.labels else loop.which[0] for loop in loops])
-    )
+    named = [loop.which[loop.weights != 0] if loop.labels else loop.which[0] for loop in loops]
+    used = np.unique(np.concatenate([*named, *also]))
     used = used if len(used) else np.zeros(1, np.int64)
     return [
         replace(block, loop=replace(loop, which=np.searchsorted(used, loop.which).clip(max=len(used) - 1)))

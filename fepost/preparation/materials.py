@@ -1,7 +1,7 @@
 """A job's materials: which nodes each has, whether it serves the models, and the record of what was used."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -85,9 +85,16 @@ def checked_materials(job: Job, own: Mapping[str, Quantity]) -> tuple[dict[str |
     return materials, files.finish()
 
 
+def require_creep(material: Material, plan: Plan) -> None:
+    if plan.creep:
+        material.require(replace(plan.creep, relaxes=False).needs(material), f"[creep] by '{plan.creep.rule.name}'")
+        material.require(plan.creep.needs(material), "Relaxation, which primary_stress asks for,")
+
+
 def fit_for(material: Material, plan: Plan) -> Material:
     """The material with its models' derivations. Refuses one that can't serve them."""
     models = plan.every_model
+    require_creep(material, plan)
     material = material.with_rules({name: rule for model in models for name, rule in model.derivations.items()})
     for name, model in plan.models.items():
         own = [constant for constant in plan.needs(model, material) if constant not in plan.plasticity.constants]
@@ -121,7 +128,7 @@ def follows_field(material: Material, plan: Plan, field_exists: bool) -> bool:
     if material.temperature is not None:
         return False
     if material.span(needs) == (-np.inf, np.inf):
-        return field_exists and plan.plasticity.follows_path  # which tells thermal stress by it
+        return field_exists and (bool(plan.creep) or plan.plasticity.follows_path)  # which tells thermal stress by it
     if not field_exists and material.varies_with_temperature(needs):
         known = ", ".join(f"{t:g}" for t in material.temperatures)
         raise InputError(
@@ -181,4 +188,6 @@ def record_of(group: Group, plan: Plan, temperature: Array | None) -> tuple[dict
             )
         )
     record = {"name": material.name, "set": group.set_name, "nodes": len(group.nodes)}
+    if plan.creep and material.rupture_curve and "rupture_curve" in plan.creep.needs(material):
+        record["rupture_curve"] = material.rupture_curve.record()
     return record | {"temperature": list(span) if len(seen) else None, "constants": used}, notes

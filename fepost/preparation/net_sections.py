@@ -64,7 +64,7 @@ def _measure(plan: Plan, loads: Loads, material: Material, node: int, nodes: Arr
     return worst
 
 
-def _pull_direction(plan: Plan, loads: Loads, node: int) -> Array:
+def pull_direction(plan: Plan, loads: Loads, node: int) -> Array:
     stress = np.concatenate([load.history.stress[0] for load in build_histories(plan, loads.part(np.array([node])))])
     values, axes = principal_axes(floats(stress[[von_mises(stress).argmax()]]))
     return axes[0, 0 if values[0, 0] >= -0.999 * values[0, 2] else 2]
@@ -72,7 +72,7 @@ def _pull_direction(plan: Plan, loads: Loads, node: int) -> Array:
 
 def _cut_at(plan: Plan, loads: Loads, body: Mesh, peak: Array, node: int) -> tuple[Array, Array] | None:
     """The nodes and weights of the section there, if the stress over most of it is known."""
-    if (cut := section_through(body, node, _pull_direction(plan, loads, node))) is None:
+    if (cut := section_through(body, node, pull_direction(plan, loads, node))) is None:
         return None
     known = np.isfinite(peak[cut[0]])
     return (cut[0][known], cut[1][known] / cut[1][known].sum()) if cut[1][known].sum() >= 0.5 else None

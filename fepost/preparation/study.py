@@ -24,6 +24,8 @@ from fepost.interfaces.writer import Writer
 from fepost.job import Job
 from fepost.job import duty as tables
 from fepost.preparation import blocks as resolving
+from fepost.preparation.creep_duty import add_times, timed_states, with_creep, with_states_used
+from fepost.preparation.creep_fitness import check_creep, creep_notes
 from fepost.preparation.cut_faces import find_cuts
 from fepost.preparation.fitness import check_solution, check_usable
 from fepost.preparation.fixed_states import fixed_positions
@@ -103,14 +105,14 @@ class _Preparation:
         ]
         self.in_use: dict[str, set[str]] = {table: set() for table in _OPTION_TABLES}
 
-    def plugin(self, kind: str, name: str, key: str, table: str | None = None, **defaults: Any) -> Any:
+    def plugin(self, kind: str, name: str, key: str, table: str | None = None, given: Any = (), **defaults: Any) -> Any:
         """A plugin with its options from the job's `table`, and those `defaults` that it has a use for."""
         with _located(f"{self.job.label}: {key}"):
             plugin = self.catalogue.load(kind, name)
-        options = {key: value for key, value in defaults.items() if key in plugin.Options.model_fields}
-        for typed, given in getattr(self.job, table).items() if table else ():
+        options = {key: value for key, value in defaults.items() if key in plugin.Options.model_fields} | dict(given)
+        for typed, own in getattr(self.job, table).items() if table else ():
             if typed.lower().replace("_", "-") == plugin.name:
-                options |= {key.lower(): value for key, value in given.items()}
+                options |= {key.lower(): value for key, value in own.items()}
         if table:
             self.in_use[table].add(plugin.name)
         with _located(self.job.label):
@@ -234,8 +236,10 @@ class _Preparation:
                 own = replace(block.vibration, cycles=found.cycles, instant=instant, is_complex=found.is_complex)
                 block = replace(block, vibration=own)
             blocks.append(block)
-        blocks, used = resolving.compact(blocks)
+        plan, blocks = add_times(plan, job, blocks, self.block_tables(), solution, self.notes)
+        blocks, used = resolving.compact(blocks, timed_states(plan, blocks))
         plan = replace(plan, blocks=blocks[: len(plan.blocks)], flown_blocks=blocks[len(plan.blocks) :])
+        plan = with_states_used(plan, used)
         return replace(plan, fixed_states=fixed_positions(job, states, used)), used, vibratory
 
 
@@ -243,7 +247,7 @@ def _look_inside(study: Study, inside: Array) -> None:
     """Narrow the groups to the surface, and to the interior nodes that could govern if the job leaves that open."""
     study.peak_stress, share = survey(study.plan, study.loads, study.groups, inside)
     rivals = share >= RIVAL
-    wanted = ~inside if study.job.analysis.nodes else ~inside | rivals
+    wanted = ~inside if study.job.analysis.nodes else ~inside | rivals | bool(study.plan.creep)
     for group in study.groups:
         left_out = group.nodes[(rivals & ~wanted)[group.nodes]]
         study.passed_over += [replace(group, nodes=left_out[np.argsort(-share[left_out])])] * bool(len(left_out))
@@ -258,6 +262,9 @@ def prepare(
 ) -> Study:
     work = _Preparation(job, trust_plugins)
     plan = work.outline()
+    if job.creep:
+        rule = work.plugin("creep", job.creep.damage, "creep.damage", given=job.creep.options)
+        plan = with_creep(plan, job, rule, work.block_tables())
     wanted = dict.fromkeys(["vtu", *job.output.writers])
     writers = [work.plugin("writers", name, "output.writers", "writers") for name in wanted]
     work.check_unused_options()
@@ -289,12 +296,13 @@ def prepare(
             strongest={block: found.strongest for block, found in vibratory.items() if found.is_complex},
         )
         plan = check_solution(job, plan, solution, loads, groups, work.main_path)
+        plan, loads = check_creep(job, plan, solution, loads, groups, work.main_path)
         check_accepted(job.analysis.accept, solution.notes, f"{job.label}: analysis.accept")
         for writer in writers:
             with _located(f"{job.label}: output.writers"):
                 writer.check(solution.mesh)
         used = [group.material.path.resolve() for group in groups if group.material.path]
-    notes = [*solution.notes, *work.notes, *of_cuts, *notes, *safety_notes(plan)]
+    notes = [*solution.notes, *work.notes, *of_cuts, *notes, *safety_notes(plan), *creep_notes(plan, groups)]
     study = Study(job, plan, solution, loads, groups, writers, {}, notes, work.main_path, cuts=cuts)
     study.allowed, study.part = groups, checked_part(job, study.plan, solution.mesh, study.loads, groups, cuts)
     if solution.mesh.cells or not allowed.all():

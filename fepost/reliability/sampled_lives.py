@@ -14,6 +14,7 @@ from fepost.evaluation.sizing import chunk_size
 from fepost.execution.chunks import Runner
 from fepost.preparation.materials import Group
 from fepost.reliability.samples import Samples
+from fepost.reliability.scattered_heat import heated
 from fepost.solution import Array
 
 
@@ -33,8 +34,13 @@ def _together(plan: Plan, loads: Loads, group: Group, samples: Samples) -> Outco
     plan, variation = plain.plan(plan)
     factor, counts = rows.product("life"), np.broadcast_to(np.asarray(variation.counts), (len(node), len(plan.blocks)))
     variation = replace(variation, counts=counts, life_factor=factor if any(rows.of("life")) else None)
+    if any(each.key == "rupture_life_factor" for each in samples.inputs):
+        variation = replace(variation, fatigue_factor=factor)
     with np.errstate(divide="ignore", invalid="ignore"):
-        chunk = Chunk(plan, build_histories(plan, rows.loads(loads.part(node))), plain.material(group), variation)
+        loads, material = rows.loads(loads.part(node)), plain.material(group)
+        if any(rows.of("temperature")):
+            loads, material = heated(loads.read(), material, rows.product("temperature"))
+        chunk = Chunk(plan, build_histories(plan, loads), material, variation)
         assessment = chunk.assess(next(iter(plan.models)))
         # A block that never happens still has a life of its own.
         own = np.stack([run.damage.damage for run in assessment.runs.usual], axis=1)

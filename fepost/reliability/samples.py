@@ -25,7 +25,7 @@ class Input:
 
     name: str
     kind: str
-    """constant, option, scale, speed, count, vibration, life or flaw"""
+    """constant, option, scale, speed, count, vibration, temperature, life or flaw"""
     owners: tuple[Any, ...] = ()
     """The materials' sets, a plugin's interface and name, or positions among the states or blocks; none is all"""
     key: str = ""
@@ -104,10 +104,12 @@ class Samples:
         if not {each.kind for each in self.inputs} & {"scale", "speed", "vibration"}:
             return loads
         scales = np.array([self.product("scale", state) for state in range(len(loads.states))])
-        return loads.changed(
+        changed = loads.changed(
             lambda values: by_row(scales, self._at_speed(values), 1),
             lambda block, values: by_row(self.product("scale") * self.product("vibration", block), values),
         )
+        speeds = [self.product("speed", state) for state in range(len(loads.states))]
+        return replace(changed, load_factor=scales * np.square(speeds))
 
     def _options(self, plugin: Plugin) -> dict[str, Array]:
         return {

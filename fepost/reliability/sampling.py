@@ -119,6 +119,13 @@ def _method_notes(study: Study, samples: Samples) -> list[Note]:
                 code="plastic_states_scaled",
             )
         )
+    if study.plan.creep and not any(
+        each.kind == "life" or each.key == "rupture_life_factor" for each in samples.inputs
+    ):
+        tested = [curve.scatter for g in study.groups if (curve := g.material.rupture_curve) and curve.scatter]
+        own = f" One heat's tests have sigma = {max(tested) * np.log(10):.2g}, and heats differ." if tested else ""
+        message = "The rupture life does not scatter. Add scatter.rupture_life, with a lognormal distribution."
+        notes.append(Note(message + own, code="scatter_incomplete"))
     if study.job.service:
         notes.append(
             Note(

@@ -1,6 +1,7 @@
 """What each entry of `scatter` acts on. An entry that could act on nothing is refused."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,8 +16,10 @@ from fepost.preparation.blocks import States
 from fepost.preparation.study import Study
 from fepost.reliability.samples import LEAST_FACTOR, Input
 from fepost.reliability.scattered_constants import Materials
+from fepost.reliability.scattered_heat import check_heat_can_scatter
 
 KINDS = ("scale", "speed", "count", "vibration", "life", "models", "accumulation", "coupling", "sets")
+KINDS += ("temperature", "rupture_life")
 
 
 class Targets:
@@ -30,6 +33,13 @@ class Targets:
 
     def resolve(self, name: str, where: str) -> Input:
         kind, _, rest = name.partition(".")
+        if kind in ("scale", "speed", "temperature") and self.plan.creep and self.plan.creep.reads_solved_strain:
+            raise InputError(f"{where}: the solver's creep strain can't follow it. Use creep.damage = 'time-fraction'.")
+        if name == "temperature":
+            check_heat_can_scatter(self.study, where)
+            return Input(name, "temperature")
+        if name.rpartition(".")[2] == "rupture_life":
+            return replace(self.materials.resolve(f"{name}_factor", KINDS, where), name=name)
         if kind in ("scale", "speed"):
             return self._of_states(name, kind, rest, where)
         if kind in ("count", "vibration"):

@@ -41,6 +41,8 @@ def spot_table(result: Result) -> Table | None:
         ]
     for model in models:
         columns[f"{model}, {unit}"] = [life_text(result.field(kind, model)[spot.index]) for spot in shown]
+    if "creep_damage" in result.fields:
+        columns["creep"] = [f"{result.field('creep_share', models[0])[spot.index]:.0%}" for spot in shown]
     columns["governing block"] = [spot.block for spot in shown]
     if any(spot.flag_text for spot in shown):
         columns["flags"] = [spot.flag_text for spot in shown]
@@ -80,6 +82,8 @@ def duty_table(result: Result, most: int | None = None) -> Table:
     columns = {"block": names, "loading": [_loading(block) for block in given]}
     if any("vibration" in block for block in given):
         columns["vibration"] = [_vibration(block.get("vibration"), display) for block in given]
+    for key in (key for key in ("holds", "ramps") if any(key in block for block in given)):
+        columns[f"{key}, s"] = [", ".join(f"{time:g}" for time in block.get(key, ())[:_STATES]) for block in given]
     columns["count"] = [f"{block['count']:,.10g}" for block in summary["blocks"]]
     if worst:
         columns[f"damage at node {worst.node_id}"] = [f"{share:.1%}" for share in shares]

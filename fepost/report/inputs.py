@@ -14,7 +14,7 @@ from fepost.results.verdict import note_text
 
 _MEASURED = {
     r"material\.(.*\.)?temperature": "°C",
-    r".*\.gauge\.stress": "MPa",
+    r".*\.(gauge\.stress|primary_stress)": "MPa",
     r"analysis\.exclude.*\.(box|centre|radius)|(models\..*\.)?depth": "mm",
     r"crack\.(detectable_)?depth|source\.thickness": "mm",
 }

@@ -10,6 +10,7 @@ import jinja2
 
 from fepost.common.sections import Figure, Section, Table
 from fepost.report import alike, findings, first_page
+from fepost.report.creep_section import creep_sections
 from fepost.report.inputs import inputs_section
 from fepost.results.result import Result
 from fepost.results.verdict import verdict_of
@@ -27,6 +28,7 @@ class Exhibits:
     """The one that the verdict rests on comes first"""
     close_ups: list[Figure] = field(default_factory=list)
     vibration: list[Figure] = field(default_factory=list)
+    creep: list[Figure] = field(default_factory=list)
     part: dict[str, Any] | None = None
     """For the 3D view"""
     extra: list[Section] = field(default_factory=list)
@@ -84,6 +86,7 @@ def _hot_spots(result: Result, exhibits: Exhibits) -> Section:
 def render_page(result: Result, exhibits: Exhibits) -> str:
     vibration = findings.vibration_tables(result)
     after_blocks = [Section("Vibration", [], vibration, exhibits.vibration)] * bool(vibration or exhibits.vibration)
+    after_blocks += creep_sections(result, exhibits.creep)
     if len(result.summary["blocks"]) > first_page.BLOCKS:
         after_blocks.insert(0, Section("The whole duty cycle", [], [first_page.duty_table(result)]))
     page = _templates().get_template("report.html")

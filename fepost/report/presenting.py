@@ -11,6 +11,7 @@ from fepost.explaining import sections_for_report
 from fepost.preparation.study import Study
 from fepost.report.alike import by_life, followers
 from fepost.report.beyond_initiation import later_sections
+from fepost.report.creep_section import interaction_diagram
 from fepost.report.page import Exhibits, render_page
 from fepost.results.folder import publishing
 from fepost.results.result import Result
@@ -40,6 +41,9 @@ def _draw_part(result: Result, exhibits: Exhibits) -> list[Figure]:
 
     viewpoints = Viewpoints(result.mesh)
     lives, damages = ([layers_of(result, model)[name] for model in result.models] for name in ("life", "damage"))
+    # Creep damage is every model's.
+    creep = [layer for name, layer in layers_of(result, by_life(result)[0]).items() if name.startswith("creep_")]
+    damages += creep
     with _at_no_cost(result, "The report has no 3D view"):
         exhibits.part = part_for_page(result, viewpoints, [*lives, *damages])
     drawn = {each.name: each for each in Contours(result, viewpoints).draw([*lives, *damages], close_ups=lives)}
@@ -47,6 +51,7 @@ def _draw_part(result: Result, exhibits: Exhibits) -> list[Figure]:
     # Damage tells little that life does not, so one model's is enough.
     names = [*(picture_name("life", model) for model in shown), picture_name("damage", shown[0])]
     exhibits.contours += [drawn[name] for name in names]
+    exhibits.creep += [drawn[picture_name(layer.quantity, layer.model)] for layer in creep]
     exhibits.close_ups += [drawn[name] for model in shown if (name := picture_name("closeups", model)) in drawn]
     return list(drawn.values())
 
@@ -62,7 +67,10 @@ def _draw(study: Study, result: Result, exhibits: Exhibits) -> list[Figure]:
             from fepost.report.goodman import goodman_diagram
 
             exhibits.vibration.append(goodman_diagram(study, result))
-    return figures + exhibits.vibration
+    if "creep_damage" in result.fields:
+        with _at_no_cost(result, "No interaction diagram was drawn"):
+            exhibits.creep += filter(None, [interaction_diagram(result)])
+    return figures + exhibits.vibration + [each for each in exhibits.creep if each not in figures]
 
 
 def add_report(

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import pandas
 
 _EXTRAS = ("miner_life", "remaining_life", "remaining_hours", "safety_factor", "high_cycle_share", "coupled_share")
+_EXTRAS += ("creep_share",)
 
 
 def frame_of(columns: Mapping[str, Any]) -> "pandas.DataFrame":

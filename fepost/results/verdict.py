@@ -59,6 +59,10 @@ def _facts(result: Result, worst: HotSpot | None) -> dict[str, str]:
         facts["Where"] = f"node {worst.node_id}{place}"
         facts["Model"] = worst.model
         facts["Governing block"] = f"{worst.block} ({worst.shares[worst.block]:.0%} of the damage)"
+        if "creep_damage" in result.fields:
+            alone = number(result.fields["rupture_hours"][worst.index])
+            share = result.field("creep_share", worst.model)[worst.index]
+            facts["Creep"] = f"{share:.0%} of the damage there; alone it would take {alone} h"
         if worst.hours is not None:
             facts["In passes"] = f"{number(worst.life)} passes of {number(summary['hours_per_pass'])} h"
         if others := [spot for spot in result.hot_spots if spot.rank == 1 and spot is not worst]:
@@ -152,6 +156,8 @@ def verdict_of(result: Result) -> Verdict:
     if worst is not None:
         headline = f"Shortest life: {number(getattr(worst, kind))} {unit}"
         place = f" at node {worst.node_id}, by {worst.model}, mostly from '{worst.block}'"
+        if "creep_damage" in result.fields:
+            place += f", and {result.field('creep_share', worst.model)[worst.index]:.0%} creep"
         at_the_spot = [MEANINGS[Status[flag.upper()]] for flag in worst.flags]
         at_the_spot += ["The stress peaks at this one node, which looks like a mesh artefact."] * worst.mesh_artefact
     elif any(model["evaluated_nodes"] for model in summary["models"].values()):
