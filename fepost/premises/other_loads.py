@@ -62,4 +62,5 @@ def under(evidence: Evidence, change: Change, nodes: Array, **others: Any) -> Un
     plan = replace(parts["plan"], flown_blocks=[], flown_passes=None)
     groups = narrowed(parts["groups"], nodes)
     found = fields_at(replace(evidence, loads=loads), plan, groups)
-    return UnderOtherLoads(**parts | {"plan": plan, "loads": loads, "groups": groups, "fields": found})
+    parts.update(plan=plan, loads=loads, groups=groups, fields=found)
+    return UnderOtherLoads(**parts)

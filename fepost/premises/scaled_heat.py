@@ -41,7 +41,7 @@ def _unit_rises(heat: Array, lows: Array, tops: Array) -> tuple[float, Array]:
 
 def _hottest_mixture(plan: Plan, rises: Array) -> Array:
     """The weight of each unit case at the instant when, scaled and added, they make the part hottest."""
-    hottest = np.zeros(len(rises))
+    hottest: Array = np.zeros(len(rises))
     for loop in (block.loop for block in plan.blocks if block.count):
         each = loop.weights * rises[loop.which]
         heats = (each != 0) & (each < _MELTS)

@@ -98,7 +98,8 @@ def net_sections(
         stress, can_burst = np.full(mesh.node_count, np.nan), group.material.has("ultimate_strength")
         stress[group.nodes] = peak[group.nodes]
         # A safety factor or a sample may take a section that is far from yield to its strength.
-        scaled, strength = can_burst or plan.plasticity.corrects, _least_strength(group.material)
+        strength = _least_strength(group.material)
+        scaled = can_burst or (strength < np.inf and not plan.solved_plastically)
         least = min(0.6 * strength, 0.5 * np.nanmax(stress, initial=0.0) if scaled else np.inf)
         chosen, left_out = places_to_cut(near, body, peak, stress > least, strength)
         found = []

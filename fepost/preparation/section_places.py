@@ -43,7 +43,7 @@ def _by_zone(near: Neighbourhoods, points: Array, high: Array, nodes: list[int])
         centre = np.bincount(zone[high], along) / count
         width[high] += (np.bincount(zone[high], (along - centre[zone[high]]) ** 2) / count)[zone[high]]
     turns = {label: itertools.count() for label in zone[nodes]}
-    turn = [next(turns[zone[node]]) for node in nodes]
+    turn = np.array([next(turns[zone[node]]) for node in nodes])
     return [nodes[k] for k in np.lexsort((-width[nodes], turn))]
 
 

@@ -64,6 +64,9 @@ def _in_sample(evidence: Evidence, sample: Samples, nodes: Array) -> UnderOtherL
     def varied(groups: list[Group]) -> list[Group]:
         return [replace(group, material=sample.material(group)) for group in groups]
 
+    states = range(len(evidence.loads.states))
+    most = max(float(sample.product("scale", s)[0] * sample.product("speed", s)[0] ** 2) for s in states)
+    sections = evidence.sections and [replace(s, stress=most * s.stress, peak=most * s.peak) for s in evidence.sections]
     for model in plan.models:
         nodes = np.union1d(nodes, evidence.least(-evidence.of(DROPPED, model), most=_MOST_NODES))
     return under(
@@ -73,6 +76,7 @@ def _in_sample(evidence: Evidence, sample: Samples, nodes: Array) -> UnderOtherL
         plan=plan,
         groups=varied(evidence.groups),
         passed_over=varied(evidence.passed_over),
+        sections=sections,
         life_factor=factor,
     )
 
@@ -108,7 +112,8 @@ def doubts_at_survival(
 
 
 def add_new_doubts(summary: dict[str, Any], doubts: Iterable[Note]) -> None:
-    """One of each kind is enough."""
+    """One of each kind is enough, and it takes the place of a plain warning of that kind."""
     for note in doubts:
         if not any(known["code"] == note.code and known["doubt"] for known in summary["warnings"]):
+            summary["warnings"] = [known for known in summary["warnings"] if known["code"] != note.code]
             add_notes(summary, [note])

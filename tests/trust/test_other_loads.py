@@ -79,3 +79,13 @@ def test_an_uncorrected_stress_yields_only_at_the_survival_rate(job):
         return run_reliability(job([-750], plasticity="none", required_life=1e6, tables=scatter(scale=sigma)))
 
     assert doubts(scattered(0.25)) == ["above_yield"] and not doubts(scattered(0.01))
+
+
+def test_a_section_with_no_notch_rule_yields_only_at_the_survival_rate(job):
+    points, cells = brick(3, 3, 3)
+
+    def scattered(sigma):
+        states, file = np.outer([450, -450], np.ones(len(points))), {"points": points, "cells": cells}
+        return run_reliability(job(states, [([1, 2], 1)], "none", file=file, tables=scatter(scale=sigma)))
+
+    assert doubts(scattered(0.3)) == ["section_yields"] and not doubts(scattered(0.02))

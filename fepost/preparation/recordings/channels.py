@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +11,7 @@ from fepost.formats.text.table import Table, read_table
 from fepost.preparation.recordings import faults, signals, suspect_rows
 from fepost.preparation.recordings.clock import Clock, read_clock, running_time, time_columns
 from fepost.preparation.recordings.last_row import sign_of_cut
+from fepost.preparation.recordings.recording import Recording, counted, note_gap
 from fepost.preparation.recordings.sample_rows import (
     NO_READING,
     lines_of,
@@ -19,6 +19,7 @@ from fepost.preparation.recordings.sample_rows import (
     refuse_timeless,
     summary_rows,
 )
+from fepost.preparation.recordings.signal_checks import check_signal, check_wraps
 from fepost.solution import Array, Note
 
 MOST_INSTANTS = 20_000_000
@@ -26,22 +27,6 @@ _MOST_LOST = 0.25  # of a channel's samples
 _SAMPLED_HOLD = 10  # equal rows
 _SCALING = re.compile(r"\b(scal(e|ing)|gain|multipl\w+|factor|offset)\b|[x×] ?10{2,}\b|比例|系数", re.IGNORECASE)
 _FACTOR = re.compile(r"[2-9]|10|0[.,]0*1")  # any number but 0 and 1
-
-
-@dataclass
-class Recording:
-    table: Table
-    rows: Array
-    """The table's row for each sample."""
-    signals: dict[str, Array]
-    notes: list[Note]
-
-    def lines(self, samples: Sequence[int] | Array) -> str:
-        return lines_of(self.table, self.rows[samples])
-
-
-def _counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"
 
 
 def _clock(table: Table, names: list[str], notes: list[Note]) -> Clock | None:
@@ -92,15 +77,6 @@ def _samples(table: Table, columns: Sequence[str], clock: Clock | None, notes: l
     return Recording(table, rows, {name: values[rows] for name, values in read.items()}, notes)
 
 
-def _note_gap(recording: Recording, message: str, doubt: bool) -> None:
-    message = f"{recording.table.path.name}, {message}"
-    if doubt:
-        cure = "A large cycle may have been missed there. Restore the samples, or check that the load held steady."
-        recording.notes.append(Note(f"{message} {cure}", code="history_gap", doubt=True))
-    else:
-        recording.notes.append(Note(f"{message} Check that no peak was lost there.", code="missing_values"))
-
-
 def _fill_in(recording: Recording, name: str, time: Array) -> Array:
     """Completes a signal, and returns which of its samples were measured."""
     values, path = recording.signals[name], recording.table.path
@@ -122,7 +98,7 @@ def _fill_in(recording: Recording, name: str, time: Array) -> Array:
         holds_loss = np.add.reduceat(lost, starts) > 0
         before, after = time[(starts[holds_loss] - 1).clip(min=0)], time[ends[holds_loss].clip(max=len(time) - 1)]
         doubt = faults.may_hide_cycle(time, values, before, after)
-        _note_gap(recording, f"{problem}, which were filled in from their neighbours.", doubt)
+        note_gap(recording, f"{problem}, which were filled in from their neighbours.", doubt)
     if slower := int((missing & ~lost).sum()):
         message = f"{path.name}: '{name}' is recorded at a slower rate; {slower:,} of its values were filled in."
         recording.notes.append(Note(message, warning=False))
@@ -150,42 +126,10 @@ def _check_pauses(recording: Recording, clock: Clock, time: Array) -> None:
     steps, channels = np.diff(time), recording.signals.values()
     doubt = any(faults.may_hide_cycle(time, values, time[pauses], time[pauses + 1]) for values in channels)
     message = (
-        f"{recording.lines(pauses + 1)}: '{clock.name}' has {_counted(len(pauses), 'gap')}, of up to "
+        f"{recording.lines(pauses + 1)}: '{clock.name}' has {counted(len(pauses), 'gap')}, of up to "
         f"{steps.max():.6g} where its usual step is {np.median(steps):.6g}."
     )
-    _note_gap(recording, message, doubt)
-
-
-def _check_signal(recording: Recording, name: str, time: Array, measured: Array) -> None:
-    values = recording.signals[name]
-    if len(spikes := measured[signals.spikes(values[measured])]):
-        at_an_end = spikes[0] == measured[0] or np.ptp(values[spikes[0] :]) == 0
-        message = (
-            f"{recording.table.path.name}, {recording.lines(spikes)}: '{name}' leaps to {values[spikes[0]]:.6g} "
-            f"{'at an end' if at_an_end else 'and straight back'}, in {_counted(len(spikes), 'place')}. "
-            "That was counted as load. "
-            "If it is a dropout or a fill value, empty those cells."
-        )
-        recording.notes.append(Note(message, code="history_spike"))
-    first, last = (measured[ends] for ends in signals.frozen(values[measured]))
-    if len(first):
-        message = (
-            f"from {recording.lines(first)}: '{name}' stays at exactly {values[first[0]]:.6g}, for "
-            f"{_counted(int((last - first + 1).sum()), 'row')} in all, as a frozen or saturated channel does."
-        )
-        _note_gap(recording, message, faults.may_hide_cycle(time, values, time[first], time[last]))
-
-
-def _wraps(recording: Recording, name: str, measured: Array) -> bool:
-    values = recording.signals[name]
-    if len(wraps := measured[signals.wraps(values[measured])]):
-        message = (
-            f"{recording.table.path.name}, {recording.lines(wraps)}: '{name}' leaps from {values[wraps[0] - 1]:.6g} to "
-            f"{values[wraps[0]]:.6g}, as an integer that overflows does, so its real peaks may be higher. "
-            "Export it again in a wider type, or add the lost span to those cells."
-        )
-        recording.notes.append(Note(message, code="history_wrapped", doubt=True))
-    return bool(len(wraps))
+    note_gap(recording, message, doubt)
 
 
 def _check_rows(recording: Recording, clock: Clock | None) -> None:
@@ -267,8 +211,8 @@ def read_recording(path: Path, columns: Sequence[str], time: str | bool = True, 
     if clock and (is_steady or (sampled and faults.is_jittery(instants))):
         _check_pauses(recording, clock, instants)
     for name in columns:
-        if not _wraps(recording, name, measured[name]) and name in sampled:
-            _check_signal(recording, name, instants, measured[name])
+        if not check_wraps(recording, name, measured[name]) and name in sampled:
+            check_signal(recording, name, instants, measured[name])
     if clock:
         _check_repeats(recording, clock)
     if time and not names:
