@@ -1,9 +1,12 @@
 """What is written on and beside an image of the part: the legend, the labels, the axes and a scale bar."""
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.patches import Rectangle
 from matplotlib.patheffects import withStroke
+from PIL import Image
 
 from fepost.common.plotting import plain_number
 from fepost.common.units import Unit
@@ -52,10 +55,25 @@ def draw_legend(axes: Axes, layer: Layer, nodes: Array, size: float = 12) -> Non
         axes.text(0.29, top + 0.4, meaning, size=size - 1, va="center", color=INK)
 
 
+class _Pixels(Artist):
+    """An image that fills its axes. Matplotlib's own would resample it in floating point, though the sizes agree."""
+
+    def __init__(self, image: Array, frame: Axes) -> None:
+        super().__init__()
+        self.image, self.frame = image, frame
+
+    def draw(self, renderer: RendererBase) -> None:
+        left, bottom, width, height = (round(value) for value in self.frame.bbox.bounds)
+        image = Image.fromarray(self.image).resize((width, height), Image.Resampling.NEAREST).convert("RGBA")
+        renderer.draw_image(renderer.new_gc(), left, bottom, np.array(image)[::-1])
+
+
 def draw_image(axes: Axes, image: Array) -> None:
     half_width = image.shape[1] / image.shape[0]
-    axes.imshow(image, extent=(-half_width, half_width, -1, 1), interpolation="nearest")
-    axes.set(xticks=[], yticks=[], autoscale_on=False)
+    axes.add_artist(_Pixels(image, axes))
+    axes.set(xlim=(-half_width, half_width), ylim=(-1, 1), aspect="equal", autoscale_on=False)
+    axes.xaxis.set_visible(False)
+    axes.yaxis.set_visible(False)
     axes.spines[:].set_color("#aab2bd")
 
 

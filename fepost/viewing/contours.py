@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -85,23 +85,28 @@ class Contours:
     def __init__(self, result: Result, viewpoints: Viewpoints) -> None:
         self.result, self.viewpoints = result, viewpoints
         self._whole, self._close_up = cache(viewpoints.whole), cache(viewpoints.close_up)
+        self._edges = cache(lambda node: self._close_up(node).element_edges())
 
     def _spots(self, layer: Layer) -> list[HotSpot]:
         return labelled_spots(self.result, layer.model)
 
     def _near(self, layer: Layer, count: int, pixels: tuple[int, int]) -> list[Shot]:
-        return [Shot.of(layer, self._close_up(spot.index), pixels, True) for spot in self._spots(layer)[:count]]
+        nodes = [spot.index for spot in self._spots(layer)[:count]]
+        return [replace(Shot.of(layer, self._close_up(node), pixels), edges=self._edges(node)) for node in nodes]
 
     def _contour_shots(self, layer: Layer) -> list[Shot]:
         views = _arranged(self._whole(tuple(spot.index for spot in self._spots(layer))))
         return [*(Shot.of(layer, view, size) for view, size in views), *self._near(layer, 1, _NEAR)]
 
-    def draw(self, contours: Sequence[Layer], close_ups: Sequence[Layer] = ()) -> list[Picture]:
+    def draw(
+        self, contours: Sequence[Layer], close_ups: Sequence[Layer] = (), meanwhile: Callable[[], object] | None = None
+    ) -> list[Picture]:
+        """`meanwhile` is other work, which may be called while OpenGL draws."""
         orders = [(self._contour, layer, self._contour_shots(layer)) for layer in contours]
         orders += [
             (self._close_ups, layer, shots) for layer in close_ups if (shots := self._near(layer, CLOSE_UPS, _SMALL))
         ]
-        images = iter(develop([shot for *_, shots in orders for shot in shots]))
+        images = iter(develop([shot for *_, shots in orders for shot in shots], meanwhile))
         return [lay_out(layer, [(shot.view, next(images)) for shot in shots]) for lay_out, layer, shots in orders]
 
     def _draw_whole(self, sheet: Sheet, left: int, spots: list[HotSpot], images: Images) -> set[int]:

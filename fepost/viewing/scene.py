@@ -1,5 +1,6 @@
 """A surface in a PyVista plotter. Run as a program, it draws the shots in one file into another."""
 
+import os
 import pickle
 import sys
 from pathlib import Path
@@ -7,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pyvista as pv
+from PIL import Image
 
 from fepost.solution import Array
 from fepost.viewing.surface import Surface
@@ -32,6 +34,7 @@ class Scene:
         self.surface = surface
         shape = pv.PolyData(surface.points) if surface.is_cloud else pv.make_tri_mesh(surface.points, surface.triangles)
         shape.point_data["point"] = np.arange(len(surface.points))
+        self.plotter.remove_actor("outline", render=False)
         if not surface.is_cloud:
             outline = shape.extract_feature_edges(
                 _CREASE, non_manifold_edges=False, manifold_edges=False, clear_data=True
@@ -103,9 +106,23 @@ class Scene:
         self.plotter.reset_camera_clipping_range()
 
 
+def _warm_up(scene: Scene) -> None:
+    """Draw one triangle, so that OpenGL has started and compiled its shaders before the shots come."""
+    triangle = Surface(np.arange(3), np.eye(3), np.arange(3, dtype=np.int32)[None], np.zeros(1, int))
+    scene.plotter.window_size = [64, 64]
+    scene.show(triangle)
+    scene.paint(np.zeros((3, 2)), np.zeros((2, 2, 3), np.uint8))
+    scene.look(View(triangle, np.eye(3), np.zeros(3), 1.0))
+    scene.plotter.screenshot(return_img=True)
+
+
 def _draw_all(source: Path, target: Path) -> None:
-    shots = pickle.loads(source.read_bytes())
     scene, images = Scene(off_screen=True), {}
+    _warm_up(scene)
+    sys.stdin.buffer.read()
+    if not source.exists():  # the run has ended without pictures
+        return
+    shots = pickle.loads(source.read_bytes())
     for number, shot in sorted(enumerate(shots), key=lambda item: item[1].pixels):
         if (size := [2 * side for side in shot.pixels]) != scene.plotter.window_size:
             scene.plotter.window_size = size
@@ -120,9 +137,9 @@ def _draw_all(source: Path, target: Path) -> None:
 
 def _halved(image: Array) -> Array:
     """Drawing at twice the size smooths the edges on any driver."""
-    total = image[::2, ::2].astype(np.uint16) + image[::2, 1::2] + image[1::2, ::2] + image[1::2, 1::2]
-    return ((total + 2) // 4).astype(np.uint8)
+    return np.asarray(Image.fromarray(image).reduce(2))
 
 
 if __name__ == "__main__":
     _draw_all(*map(Path, sys.argv[1:]))
+    os._exit(0)  # the run is waiting, and there is nothing to tidy

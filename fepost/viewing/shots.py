@@ -1,24 +1,21 @@
-"""Turning views into images. OpenGL runs in a process of its own, where a crash or a hang costs only the pictures."""
+"""Turning views into images."""
 
-import os
 import pickle
 import subprocess
-import sys
-import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 
 from fepost.errors import InputError
 from fepost.solution import Array
+from fepost.viewing.drawing_process import PROGRAM, drawing_process
 from fepost.viewing.layers import Layer
 from fepost.viewing.views import View
 
 PATIENCE = 90.0  # s for the drawing process, and a tenth as much again for each image
-_PROGRAM = ("-m", "fepost.viewing.scene")
+_PROGRAM = PROGRAM
 _CURE = (
     "They need OpenGL. On Debian or Ubuntu, `apt install libegl1 libgl1-mesa-dri` gives it with no display or graphics "
     "card; on Red Hat, `dnf install mesa-libEGL mesa-dri-drivers`; elsewhere, update the graphics driver."
@@ -41,7 +38,7 @@ class Shot:
     @classmethod
     def of(cls, layer: Layer, view: View, pixels: tuple[int, int], with_edges: bool = False) -> "Shot":
         surface, scale = view.surface, layer.scale
-        edges = surface.element_edges(view.centre, 3 * view.radius) if with_edges else np.empty((0, 2), int)
+        edges = view.element_edges() if with_edges else np.empty((0, 2), int)
         return cls(
             view, pixels, scale.coordinates(layer.values[surface.nodes], surface.triangles), scale.texture(), edges
         )
@@ -72,35 +69,29 @@ def _portable(shots: Sequence[Shot]) -> bytes:
     )
 
 
-def _draw_apart(shots: Sequence[Shot]) -> list[Array]:
+def _draw_apart(shots: Sequence[Shot], meanwhile: Callable[[], object] | None = None) -> list[Array]:
     seconds = PATIENCE * (1 + len(shots) / 10)
-    with tempfile.TemporaryDirectory(prefix="fepost-") as folder:
-        source, target = Path(folder, "shots.pickle"), Path(folder, "images.npz")
-        source.write_bytes(_portable(shots))
+    with drawing_process(_PROGRAM) as drawing:
+        drawing.give(_portable(shots))
+        if meanwhile:
+            meanwhile()
         try:
-            ended = subprocess.run(
-                [sys.executable, "-P", *_PROGRAM, source, target],
-                env=os.environ | {"PYTHONPATH": os.pathsep.join(os.path.abspath(path) for path in sys.path)},
-                cwd=folder,
-                stdin=subprocess.DEVNULL,
-                capture_output=True,
-                timeout=seconds,
-            )
+            code = drawing.process.wait(seconds)
         except subprocess.TimeoutExpired:
             raise DrawingError(f"drawing had not finished after {seconds:.0f} s. {_CURE}") from None
-        if ended.returncode or not target.exists():
-            said = ended.stderr.decode(errors="replace").strip().rpartition("\n")[2][:200].rstrip(".")
-            cause = f"failed ({said})" if ended.returncode == 1 else f"crashed (code {ended.returncode})"
+        if code or not drawing.target.exists():
+            said = drawing.log.read_text(errors="replace").strip().rpartition("\n")[2][:200].rstrip(".")
+            cause = f"failed ({said})" if code == 1 else f"crashed (code {code})"
             raise DrawingError(f"the drawing process {cause}. {_CURE}")
-        with np.load(target) as stored:
+        with np.load(drawing.target) as stored:
             images = [stored[str(number)] for number in range(len(shots))]
     if all(image.min() == image.max() for image in images):
         raise DrawingError(f"they came out blank. {_CURE}")
     return images
 
 
-def develop(shots: Sequence[Shot]) -> list[Array]:
-    """An RGB image for each shot of one mesh."""
+def develop(shots: Sequence[Shot], meanwhile: Callable[[], object] | None = None) -> list[Array]:
+    """An RGB image for each shot of one mesh. If another process draws them, this one calls `meanwhile`."""
     if all(shot.view.surface.is_cloud for shot in shots):
         return [_cloud_image(shot) for shot in shots]
-    return _draw_apart(shots)
+    return _draw_apart(shots, meanwhile)

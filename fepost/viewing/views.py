@@ -31,6 +31,9 @@ class View:
     def shows(self, node: int) -> bool:
         return self.surface.shows(node, self.axes[2])
 
+    def element_edges(self) -> Array:
+        return self.surface.element_edges(self.centre, 3 * self.radius)
+
     def fitted(self, width: float, margin: float = 0.0) -> "View":
         """The whole part, in a picture `width` times as wide as it is high."""
         seen = self.surface.points @ self.axes.T
@@ -109,6 +112,7 @@ class Viewpoints:
             raise InputError(NO_POSITIONS)
         self.mesh, self.points, self.skin = mesh, mesh.points, surface_of(mesh)
         self._cuts: dict[int, Surface | None] = {}
+        self._facing: dict[tuple[int, ...], Array | None] = {}
 
     def _opened_at(self, node: int) -> Surface | None:
         """The part cut through a buried node, across the axis that leaves the widest section."""
@@ -132,7 +136,9 @@ class Viewpoints:
 
     def facing(self, nodes: Sequence[int]) -> Array:
         """The axes of a view of the uncut part, towards the first node unless that is buried."""
-        axes = _best_axes(self.skin, nodes, 0.6)
+        if (key := tuple(nodes)) not in self._facing:
+            self._facing[key] = _best_axes(self.skin, nodes, 0.6)
+        axes = self._facing[key]
         return self.facing([]) if axes is None else axes
 
     def whole(self, nodes: Sequence[int]) -> list[View]:
