@@ -88,7 +88,8 @@ def test_a_job_as_people_save_it(tmp_path, encoding):
 def test_a_missed_requirement_is_exit_1(tmp_path, capsys):
     write_h5(tmp_path / "a.h5", uniaxial([[1000.0]]))
     for required, code, said in ((10, 0, "is met"), (1e9, 1, "is NOT met")):
-        job = write_job(tmp_path / "job.toml", job_for("a.h5", analysis={"required_life": required}))
+        analysis = {"required_life": required, "accept": ["above_yield"]}
+        job = write_job(tmp_path / "job.toml", job_for("a.h5", analysis=analysis))
         assert command("run", job) == code
         assert said in capsys.readouterr().out
     assert (tmp_path / "job-results" / "life.vtu").exists()
@@ -119,7 +120,8 @@ def test_bad_arrays(changes, said):
 def test_a_part_is_not_cleared_silently_after_its_service(tmp_path, capsys, share, code, said):
     life = strain_life(700 / 207000)
     path = write_h5(tmp_path / "a.h5", uniaxial([[1400.0]]))
-    job = job_for(path, analysis={"required_life": life / 2}, service={"passes": share * life})
+    analysis = {"required_life": life / 2, "accept": ["above_yield"]}
+    job = job_for(path, analysis=analysis, service={"passes": share * life})
     assert command("run", write_job(tmp_path / "job.toml", job)) == code
     assert said in capsys.readouterr().out
 
