@@ -32,6 +32,7 @@ from fepost.results.result import Result
 from fepost.results.stored import read_result, write_fields, write_summary
 from fepost.results.summary import summarise
 from fepost.solution import Solution
+from fepost.viewing.drawing_process import started_early
 from fepost.weakest_link.stage import add_weakest_link
 
 
@@ -141,7 +142,7 @@ def run(
     resources = Resources.of(threads, memory, scheduler)
     folder = None if out is None else Path(out)
     loaded = load_job(job)
-    with holding(folder):
+    with holding(folder), started_early(folder is not None and loaded.output.pictures):
         study = prepare(loaded, progress, solution)
         with open_runner(study, folder, resources, progress) as runner:
             result = compute(study, runner)

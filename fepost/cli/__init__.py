@@ -1,5 +1,7 @@
 """The command line. Commands import what they need when they run, so that `--help` answers at once."""
 
+import atexit
+import gc
 import importlib
 import sys
 import warnings
@@ -77,6 +79,10 @@ def main(arguments: list[str] | None = None) -> None:
     130 on Ctrl-C."""
     resumes = (sys.argv[1:] if arguments is None else arguments)[:1] in (["run"], ["reliability"], ["demo"])
     parting = "Interrupted." + " Run the same command again to resume." * resumes
+    if arguments is None:
+        # The libraries hold a million objects. Walking through them, while they load and at exit, takes up to a second.
+        gc.set_threshold(5000, 10, 50)
+        atexit.register(gc.freeze)
     with safe_streams(), ending_on_ctrl_c(parting), warnings.catch_warnings():
         warnings.showwarning = _show_warning
         _dispatch(arguments)

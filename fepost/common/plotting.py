@@ -44,6 +44,7 @@ def _not_about_weight(record: logging.LogRecord) -> bool:
 def drawing(width: float, height: float) -> Iterator[Figure]:
     """A figure of this size in inches, in which all text is plain. Save it with `png` before the block ends."""
     settings: Any = {"font.family": font_families(), "text.parse_math": False, "text.usetex": False}
+    settings["axes.titley"] = 1.0  # spares a search for room above each chart
     with matplotlib.rc_context(settings | {"grid.color": "0.9", "axes.axisbelow": True}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         log = logging.getLogger("matplotlib.font_manager")
@@ -56,7 +57,7 @@ def drawing(width: float, height: float) -> Iterator[Figure]:
 
 def png(figure: Figure, dpi: int = 110) -> bytes:
     picture = io.BytesIO()
-    figure.savefig(picture, format="png", dpi=dpi, metadata={"Software": "fepost"})
+    figure.savefig(picture, format="png", dpi=dpi, metadata={"Software": "fepost"}, pil_kwargs={"compress_level": 2})
     return picture.getvalue()
 
 

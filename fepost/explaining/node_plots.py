@@ -142,18 +142,22 @@ def draw(trace: Trace) -> Figure:
     governing = max(loops, key=lambda loop: (np.nansum(loop.cycle_damage), loop.counted is not None))
     weight, shear = _direction(trace, governing)
     with drawing(12, 4.1) as figure:
-        panels = figure.subplots(1, 3)
+        # Laid out by hand, which takes half the time.
+        figure.set_layout_engine(None)
+        margins = {"left": 0.065, "right": 0.99, "top": 0.92, "bottom": 0.26 if len(loops) > 4 else 0.21}
+        panels = figure.subplots(1, 3, gridspec_kw=margins | {"wspace": 0.27})
         _history(panels[0], loops, trace.display.stress.of(weight) / (1 + shear))
         _hysteresis(panels[1], trace, loops, weight, shear)
         _life_curve(panels[2], trace, loops, governing)
         for axes in panels:
             axes.grid(True)
+            axes.minorticks_off()
         for axes in panels[:2]:
             axes.set_ylabel(f"{'shear stress τ' if shear else 'normal stress σ'}, {trace.display.stress.name}")
         marks = [panels[0].plot([], [], "o-", color=f"C{number}")[0] for number in range(len(loops[:_NAMED]))]
         # A label that starts with an underscore would be left out.
         names = [f" {loop.name:.40}" for loop in loops[:_NAMED]]
-        figure.legend(marks, names, loc="outside lower center", ncols=4, frameon=False)
+        figure.legend(marks, names, loc="lower center", ncols=4, frameon=False)
         caption = (
             f"On the critical plane of '{governing.name}'. The life curve holds at the mean stress and temperature of "
             "its worst cycle, so other cycles may lie off it; the dotted line is the run-out."

@@ -1,7 +1,8 @@
 """Adding the pictures and the report to a folder that already holds the numbers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 
 from fepost.common.progress import Progress
@@ -32,7 +33,7 @@ def _at_no_cost(result: Result, what: str) -> Iterator[None]:
         add_notes(result.summary, [Note(message, code="report_incomplete")])
 
 
-def _draw_part(result: Result, exhibits: Exhibits) -> list[Figure]:
+def _draw_part(result: Result, exhibits: Exhibits, meanwhile: Callable[[], None]) -> list[Figure]:
     """Returns every model's pictures, of which the page gets those that differ."""
     from fepost.report.part import part_for_page
     from fepost.viewing.contours import Contours, picture_name
@@ -46,7 +47,7 @@ def _draw_part(result: Result, exhibits: Exhibits) -> list[Figure]:
     damages += creep
     with _at_no_cost(result, "The report has no 3D view"):
         exhibits.part = part_for_page(result, viewpoints, [*lives, *damages])
-    drawn = {each.name: each for each in Contours(result, viewpoints).draw([*lives, *damages], close_ups=lives)}
+    drawn = {each.name: each for each in Contours(result, viewpoints).draw([*lives, *damages], lives, meanwhile)}
     shown = [model for model in by_life(result) if model not in exhibits.followers]
     # Damage tells little that life does not, so one model's is enough.
     names = [*(picture_name("life", model) for model in shown), picture_name("damage", shown[0])]
@@ -56,12 +57,12 @@ def _draw_part(result: Result, exhibits: Exhibits) -> list[Figure]:
     return list(drawn.values())
 
 
-def _draw(study: Study, result: Result, exhibits: Exhibits) -> list[Figure]:
+def _draw(study: Study, result: Result, exhibits: Exhibits, meanwhile: Callable[[], None]) -> list[Figure]:
     """Returns the pictures to save."""
     figures = []
     if result.mesh.points is not None:
         with _at_no_cost(result, "No contours were drawn"):
-            figures = _draw_part(result, exhibits)
+            figures = _draw_part(result, exhibits, meanwhile)
     if "vibration_amplitude" in result.fields:
         with _at_no_cost(result, "No Goodman diagram was drawn"):
             from fepost.report.goodman import goodman_diagram
@@ -78,15 +79,21 @@ def add_report(
 ) -> None:
     warned = len(result.summary["warnings"])
     exhibits, figures = Exhibits(followers(result), extra=list(extra)), []
+
+    @cache
+    def explain() -> None:
+        with _at_no_cost(result, "The report explains no hot spot"):
+            exhibits.appendix += sections_for_report(study, result, exhibits.followers)
+
     if study.job.output.pictures:
         with progress.step("Drawing the pictures"):
-            figures = _draw(study, result, exhibits)
+            figures = _draw(study, result, exhibits, explain)
     with _at_no_cost(result, "The report lacks the cracks or the weakest link"):
         later = later_sections(result, study.job.output.pictures)
         exhibits.extra += later
         figures += [figure for section in later for figure in section.figures]
-    with progress.step("Explaining the hot spots"), _at_no_cost(result, "The report explains no hot spot"):
-        exhibits.appendix += sections_for_report(study, result, exhibits.followers)
+    with progress.step("Explaining the hot spots"):
+        explain()
     if figures:
         with _at_no_cost(result, "The pictures were not saved"), publishing(folder, inputs) as draft:
             for figure in figures:
