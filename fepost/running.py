@@ -25,10 +25,12 @@ from fepost.premises.examination import examine
 from fepost.preparation.neighbourhoods import Neighbourhoods
 from fepost.preparation.study import Study, prepare
 from fepost.report.notebook import ViewableResult
+from fepost.results.cycle_files import write_cycle_files
 from fepost.results.folder import check_folder, holding, publishing
 from fepost.results.hotspot_table import write_hot_spots
 from fepost.results.hotspots import find_hot_spots
 from fepost.results.result import Result
+from fepost.results.spot_cycles import add_spot_cycles
 from fepost.results.stored import read_result, write_fields, write_summary
 from fepost.results.summary import summarise
 from fepost.solution import Solution
@@ -93,6 +95,7 @@ def compute(study: Study, runner: Runner, evidence: Evidence | None = None) -> V
             spot for model in plan.models for spot in find_hot_spots(near, fields, model, blocks, plan.hours, most)
         ]
     result = ViewableResult(mesh, fields, spots, summarise(study, fields, spots, found))
+    add_spot_cycles(study, result, runner.progress)
     add_cracks(study, result, near, runner)
     add_weakest_link(study, result, runner)
     return result
@@ -104,6 +107,7 @@ def save(study: Study, result: Result, folder: Path, progress: Progress) -> None
         for writer in study.writers:
             writer.write(result.mesh, result.fields, draft)
         write_hot_spots(result, draft / "hotspots.csv")
+        write_cycle_files(result.summary, draft)
         write_summary(result, draft)
     result.folder = folder
 

@@ -10,8 +10,8 @@ OF_PLUGINS = "plugin_warning"  # for a warning that comes with no code
 
 _CODES = """
 assumed_input averaged_across_materials bending_lost blocks_may_interleave cut_short default_temperature
-doubtful_constants doubtful_strain history_flagged history_gap history_scale history_spike history_unchecked
-history_wrapped hookes_law implausible_stress interior_peak
+doubtful_constants doubtful_strain gate_hides_damage history_flagged history_gap history_scale history_spike
+history_unchecked history_wrapped hookes_law implausible_stress interior_peak
 large_rotation left_out life_used_up line_leaves_part little_life_left local_axes material_caution mean_stress_ignored
 mean_stress_uncalibrated mesh_artefact missed_at_survival missing_values mode_shape models_disagree
 model_outlasts_curve shear_ignored modulus_mismatch

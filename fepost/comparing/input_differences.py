@@ -91,9 +91,15 @@ def _name(path: str) -> str:
 def _files(summary: Mapping[str, Any]) -> dict[tuple[str, str], list[tuple[str, str]]]:
     """Names and checksums, by what the job uses them for."""
     roles: dict[str, tuple[str, str] | None] = {}
+    read = {_name(file["path"]) for file in summary["inputs"]}
     for key, value in _flat(summary["job"]):
         if key.endswith((".history", ".vibration.path", ".vibration.psd")):
-            roles[_name(value)] = ("duty", "files of the duty") if key.startswith("duty.") else None
+            role = ("duty", "files of the duty") if key.startswith("duty.") else None
+            patterns = [_name(name) for name in ([value] if isinstance(value, str) else value)]
+            matching = [
+                name for name in read for pattern in patterns if pattern not in read and fnmatchcase(name, pattern)
+            ]
+            roles |= dict.fromkeys([*patterns, *matching], role)
         elif key == "plugins":
             roles |= dict.fromkeys(map(_name, value), ("method", "plugin files"))
         elif fnmatchcase(key, "material*.file"):

@@ -40,6 +40,8 @@ class Course:
         self.first = passes.first() if runs.remembers else self.later
         self.damaged = passes.damaged
         """Where small cycles count"""
+        added = [(block.count, passes.flights(b)) for b, block in enumerate(self.plan.blocks)]
+        self.dropped_of_flights = sum(count * each[:, 2] for count, each in added if each is not None)
 
     def miner(self, shares: list[Share]) -> Array:
         return np.where(self.damaged, _total(shares, "whole"), _total(shares, "damage"))
@@ -90,17 +92,21 @@ class Course:
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             return np.where((first >= 1) | (first == later), 1 / first, 1 + (1 - first) / later)
 
+    @property
+    def early(self) -> Array:
+        """The first pass's part in the life."""
+        return 1 / np.maximum(np.nan_to_num(self.miner_life, nan=1.0, posinf=np.inf), 1.0)
+
     @cached_property
     def mean_pass(self) -> list[Share]:
         """The first pass and the later ones, each by its part in the life. Its Miner's sum is 1/`miner_life`."""
         if self.first is self.later:
             return self.later
-        early = 1 / np.maximum(np.nan_to_num(self.miner_life, nan=1.0, posinf=np.inf), 1.0)
-        merged: dict[int, Share] = {}
+        early, merged = self.early, dict[tuple[int, bool], Share]()
         for shares, weight in ((self.later, 1 - early), (self.first, early)):
             for share in shares:
-                count = weight * share.count + (merged[id(share.damage)].count if id(share.damage) in merged else 0.0)
-                merged[id(share.damage)] = replace(share, count=count)
+                key = id(share.damage), share.kind == "flights"
+                merged[key] = replace(share, count=weight * share.count + (merged[key].count if key in merged else 0.0))
         return sorted(merged.values(), key=lambda share: (len(share.blocks), share.blocks))
 
 
@@ -179,7 +185,8 @@ class Assessment:
     def dropped(self) -> Array:
         """The most damage in a pass that the run-out may have left out."""
         later = self.new.later
-        return _total(later, "small") + _total(later, "unseen") - self.new.damaged * _total(later, "counted_small")
+        beyond = _total(later, "small") + _total(later, "unseen") + self.new.dropped_of_flights
+        return beyond - self.new.damaged * _total(later, "counted_small")
 
 
 class Chunk:

@@ -55,6 +55,9 @@ class Loads:
     creep_strain: Any = None
     load_factor: Array | None = None
     """(states, nodes): by how much the loads have been `changed`, which a primary stress follows"""
+    flights: Mapping[tuple[int, bool, str], Array] = field(default_factory=dict)
+    """By fleet's block, whether after the service, and model: (nodes, 3), what its flights add to its outline's damage
+    the first time and later, and what the run-out drops of them"""
 
     def part(self, rows: Array) -> "Loads":
         return replace(
@@ -63,6 +66,7 @@ class Loads:
             vibration={block: values[rows] for block, values in self.vibration.items()},
             bandwidth={block: values[rows] for block, values in self.bandwidth.items()},
             strongest={block: values[rows] for block, values in self.strongest.items()},
+            flights={key: values[rows] for key, values in self.flights.items()},
             lines={
                 depth: Line([point.part(rows) for point in line.points], line.weights[rows])
                 for depth, line in self.lines.items()

@@ -6,7 +6,7 @@ import numpy as np
 
 from fepost.common.field_names import Fields, field_name
 from fepost.common.status import Status
-from fepost.evaluation import shortcuts
+from fepost.evaluation import fleet, shortcuts
 from fepost.evaluation.assessment import Assessment, Chunk
 from fepost.evaluation.averages import line_fields
 from fepost.evaluation.creep_fields import creep_flags, model_creep_fields, shared_creep_fields
@@ -182,7 +182,7 @@ def _chunk_fields(chunk: Chunk) -> Fields:
 def life_fields(plan: Plan, loads: Loads, material: Material) -> Fields:
     """The work of a run on one chunk."""
     loads = loads.read()
-    fields, unseen = shortcuts.shortened(_chunk_fields, plan, loads, material)
+    fields, unseen = fleet.shortened(_chunk_fields, plan, loads, material)
     for model, damage in unseen.items():
         fields[field_name(DROPPED, model)] += damage
     if unseen:

@@ -17,7 +17,7 @@ from fepost.evaluation.runs import Excess, Run, Runs
 from fepost.evaluation.vibration import BlockDamage
 from fepost.solution import Array
 
-Kind = Literal["usual", "other past", "first run", "between"]
+Kind = Literal["usual", "other past", "first run", "between", "flights"]
 
 _MOST_COMBINED = 3  # rare blocks of which every choice is tried; of more, none, each alone and all
 
@@ -50,7 +50,7 @@ class Passes:
     """
 
     def __init__(self, runs: Runs, in_service: bool, sure_only: bool) -> None:
-        plan, self.runs = runs.plan, runs
+        plan, self.runs, self.in_service = runs.plan, runs, in_service
         self.counts = [np.broadcast_to(float(block.count), runs.size) for block in plan.all_blocks]
         if runs.variation.counts is not None:
             self.counts[: len(plan.blocks)] = runs.variation.counts.T
@@ -97,6 +97,22 @@ class Passes:
         count = np.where(amount == 0, 0.0, amount / np.maximum(excess.loop.whole, 1e-300))
         return [Share(excess.loop, count, blocks, past, kind)] if count.any() else []
 
+    def flights(self, b: int) -> Array | None:
+        """This block's entry in `Loads.flights`."""
+        source = self.runs.plan.all_blocks[b].fleet and self.runs.loading.loads[b].source
+        return source.flights.get((b, self.in_service, self.runs.model.name)) if source else None
+
+    def _of_flights(self, b: int, first_time: bool) -> list[Share]:
+        if (added := self.flights(b)) is None:
+            return []
+        first, later, count, usual = added[:, 0], added[:, 1], self.counts[b], self.runs.usual[b]
+        once = np.minimum(count, 1.0)
+        amount = once * first + (count - once) * np.maximum(first, later) if first_time else count * later
+        # It is counted in runs through the outline, and must not vanish where that does no damage.
+        lost = (usual.damage.whole == 0) & (amount > 0) & self.runs.plan.runout.stated
+        amount = np.where(lost, np.nan, amount)
+        return self._as_share(Excess(usual.damage.low, amount), amount, (b,), usual.past, "flights")
+
     def _for_the_first_time(self, blocks: Order) -> list[Share]:
         def run_in(present: Order, b: int) -> Run:
             return self.runs.after(present[: present.index(b)], b)
@@ -111,7 +127,7 @@ class Passes:
                     more = np.maximum(choice.possible * excess.amount - most, 0.0)
                     shares += self._as_share(excess, more, (b,), past, "first run")
                     most += more
-            shares += own
+            shares += own + self._of_flights(b, first_time=True)
         return shares
 
     def _rows(self) -> Iterator[tuple[_Choice, Order]]:
@@ -167,4 +183,5 @@ class Passes:
             return self.runs.after(present + again, b)
 
         shares = [share for b in self.planned for share in self._of_block(b, partial(run_in, b=b))]
+        shares += [share for b in self.planned for share in self._of_flights(b, first_time=False)]
         return shares + self._between_passes()

@@ -2,9 +2,12 @@
 
 import copy
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from fepost.common.caching import cached_property
 from fepost.creep.timing import CreepPlan, Timing
@@ -29,6 +32,10 @@ class Loop:
     """The state named at each instant: "0", a number or a name. Empty for a measured history."""
     stands_for: int = 0
     """The instants of the whole history, set where `shortcuts` apply to it"""
+
+    @classmethod
+    def measured(cls, states: Array, weights: Array) -> "Loop":
+        return cls(np.tile(states, (len(weights), 1)), weights)
 
     @cached_property
     def path(self) -> ChannelPath:
@@ -70,12 +77,42 @@ class Vibration:
 
 
 @dataclass(frozen=True)
+class Fleet:
+    """The files of a block's flights. Their weights are read again whenever they are needed."""
+
+    files: list[Path]
+    outlines: list[Array]
+    """The weights at a few extreme instants of each"""
+    read: Callable[[Path, bool], Array]
+    instants: int
+    with_gates: bool = True
+
+    def __iter__(self) -> Iterator[tuple[Array, Array]]:
+        """Each flight's weights, and its outline."""
+        for file, outline in zip(self.files, self.outlines, strict=True):
+            yield self.read(file, self.with_gates), outline
+
+
+@dataclass(frozen=True)
 class Block:
     name: str
     count: float
     loop: Loop
     vibration: Vibration | None = None
     timing: Timing | None = None
+    fleet: Fleet | None = None
+    """The loop is then its outlines, one after another"""
+    is_gated: bool = False
+    ungated: Array | None = None
+    """The weights of one gated history, as recorded"""
+
+    @property
+    def instants(self) -> int:
+        return self.fleet.instants if self.fleet else len(self.loop.which)
+
+    def without_gates(self) -> "Block":
+        loop = self.loop if self.ungated is None else Loop.measured(self.loop.which[0], self.ungated)
+        return replace(self, loop=loop, fleet=self.fleet and replace(self.fleet, with_gates=False), is_gated=False)
 
 
 def _option_names(model: LifeModel | None) -> set[str]:
@@ -109,6 +146,9 @@ class Plan:
         endless = Runout(math.inf)
         blocks = [replace(b, vibration=b.vibration and replace(b.vibration, runout=endless)) for b in self.blocks]
         return replace(self, blocks=blocks, runout=endless)
+
+    def without_gates(self) -> "Plan":
+        return replace(self, blocks=[block.without_gates() for block in self.blocks])
 
     def with_own_models(self) -> "Plan":
         """With each vibration judged by the job's models, where it has counted cycles."""

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fepost.evaluation import shortcuts
+from fepost.evaluation import fleet
 from fepost.evaluation.loads import Loads
 from fepost.evaluation.plan import Plan
 from fepost.material import Material
@@ -51,7 +51,7 @@ class _Search:
         by_state[list(self.plan.fixed_states)] = 1.0
         loads = self.loads.part(rows).changed(lambda v: by_row(by_state, v, 1), lambda _, v: by_row(scale, v))
         loads = replace(loads, load_factor=by_state)
-        return self.record(rows, log_scale, shortcuts.lives(self.plan, loads, self.material))
+        return self.record(rows, log_scale, fleet.lives(self.plan, loads, self.material))
 
 
 def safety_factor(plan: Plan, loads: Loads, material: Material, model: str, life: Array) -> Array:

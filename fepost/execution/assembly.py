@@ -7,8 +7,8 @@ import numpy as np
 
 from fepost.common.field_names import Fields, field_name
 from fepost.common.status import Status
+from fepost.evaluation.fleet import task_size
 from fepost.evaluation.node_fields import life_fields
-from fepost.evaluation.shortcuts import task_size
 from fepost.execution.chunks import Runner
 from fepost.preparation.study import Study
 

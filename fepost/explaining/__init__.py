@@ -7,6 +7,7 @@ from collections.abc import Collection
 from fepost.common.sections import Section
 from fepost.common.version import __version__
 from fepost.errors import InputError
+from fepost.evaluation.fleet import has_fleet
 from fepost.evaluation.shortcuts import has_shortcuts
 from fepost.explaining import steps
 from fepost.explaining.trace import Trace
@@ -24,7 +25,7 @@ def _release(version: str) -> list[int]:
 def _gives(trace: Trace, life: float) -> bool:
     """Another processor or library rounds otherwise, which a search for a plane can magnify."""
     # A run leaves out instants of a long history, which can move a life a little; a trace has them all.
-    tolerance = 1e-2 if has_shortcuts(trace.plan) else 1e-5
+    tolerance = 1e-2 if has_shortcuts(trace.plan) or has_fleet(trace.plan) else 1e-5
     return math.isclose(trace.life, life, rel_tol=tolerance) or (math.isnan(trace.life) and math.isnan(life))
 
 

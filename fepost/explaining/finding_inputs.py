@@ -58,7 +58,8 @@ class Inputs:
         for folder, inner in self._places(name):
             with suppress(InputError, OSError):
                 files = expand(inner, folder)
-                found = str(files[0]) if len(files) == 1 else os.path.join(glob.escape(str(folder)), inner)
+                is_one = files == [folder / inner]  # a pattern stays one: a fleet may have one flight
+                found = str(files[0]) if is_one else os.path.join(glob.escape(str(folder)), inner)
                 if all(map(self._is_as_read, files)):
                     return found
                 others.append((found, files))

@@ -26,6 +26,8 @@ _KINDS = {
     "counts. Times are those of the mean pass over the life.",
     "first run": "In a block's first run, the cycles before its peak are not yet relieved by it. That run counts only "
     "by the damage that it adds.",
+    "flights": "A fleet is shown by its outline, a few extreme instants of each flight. Their other cycles count "
+    "as so many more runs through that; rainflow.csv has those of the hot spots.",
     "between": "Larger cycles form as one block follows another. The blocks in a row count only by the damage that "
     "they add.",
 }

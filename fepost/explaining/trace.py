@@ -11,6 +11,7 @@ from fepost.counting.cycles import Cycles
 from fepost.counting.history import History
 from fepost.evaluation.assessment import Chunk
 from fepost.evaluation.damage import LoopDamage
+from fepost.evaluation.fleet import with_flights
 from fepost.evaluation.loads import build_histories
 from fepost.evaluation.passes import Share
 from fepost.evaluation.vibration import CombinedDamage
@@ -73,7 +74,8 @@ class Trace:
         mesh, self.display = study.solution.mesh, display_in(study.job.output.units)
         self.node_id = int(mesh.node_id[index])
         self.position = known_position(None if mesh.points is None else mesh.points[index].tolist())
-        self.loads = build_histories(self.plan, study.loads.part(np.array([index])))
+        loads = study.loads.part(np.array([index]))
+        self.loads = build_histories(self.plan, with_flights(self.plan, loads, self.material))
         self.chunk = Chunk(self.plan, self.loads, self.material, screened=False)
         self.assessment = self.chunk.assess(model)
         self.life, self.is_valid = float(self.assessment.life[0]), bool(self.chunk.valid[0])
@@ -95,6 +97,8 @@ class Trace:
         if share.kind == "between":
             return "between blocks"
         name, blocks = self.plan.all_blocks[share.blocks[0]].name, self.plan.all_blocks
+        if share.kind == "flights":
+            return f"{name}, the rest of its flights"
         if share.kind == "first run":
             return f"{name}, before its peak"
         others = [blocks[b].name for b in dict.fromkeys(share.past) if b != share.blocks[0]]

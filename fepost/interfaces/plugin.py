@@ -16,4 +16,5 @@ class Plugin:
     Options: ClassVar[type[schema.Options]] = schema.Options
 
     def __init__(self, /, **options: Any) -> None:
+        vars(self)["name"] = self.name  # a worker's copy of the class has none, as no entry point loaded it
         self.options: Any = schema.parse(self.Options, options, f"options of {self.name or type(self).__name__}")

@@ -27,6 +27,12 @@ def _names(value: Any) -> Any:
     return as_list(value)
 
 
+def _files(value: Any) -> Any:
+    if not (isinstance(value, str) or (isinstance(value, list) and value and all(isinstance(v, str) for v in value))):
+        raise ValueError('must be a file\'s name in quotes, a pattern such as "flights/*.csv", or a list of names')
+    return value
+
+
 def _time(value: Any) -> Any:
     if not isinstance(value, str | bool):
         raise ValueError("must be the name of the history's column of time, or false. A pass's length goes in hours")
@@ -61,6 +67,13 @@ class Channel(Options):
     column: str | None = None
     reference: Annotated[StrictFloat, AfterValidator(_not_zero)] = 1.0
     power: StrictFloat = 1.0
+    gate: NotNegative | None = Field(None, description="reversals up to this, in the column's unit, are dropped")
+
+    @model_validator(mode="after")
+    def _moves(self) -> Self:
+        if self.gate and self.column is None:
+            raise ValueError("a channel without a column has no reversals. Remove gate")
+        return self
 
 
 class Gauge(Options):
@@ -121,7 +134,7 @@ class Block(Options):
     name: str | None = None
     count: NotNegative = Field(description="how often the block happens in one pass")
     states: Annotated[list[StateName], BeforeValidator(as_list)] | None = None
-    history: str | None = None
+    history: Annotated[str | list[str], BeforeValidator(_files)] | None = None
     sheet: str | None = Field(None, description="which sheet of a workbook holds the history")
     time: Annotated[str | bool, BeforeValidator(_time)] = True
     channels: list[Channel] | None = None

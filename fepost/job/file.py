@@ -142,6 +142,8 @@ class Job(Options):
     def _times_serve_creep(self) -> Self:
         blocks = [*self.duty.blocks, *(self.service.blocks if self.service else [])]
         timed = any(block.has_times or block.time_unit or block.primary_stress is not None for block in blocks)
+        if self.creep and any(channel.gate for block in blocks for channel in block.channels or ()):
+            raise ValueError("creep needs every instant of a history, and a gate drops some. Remove gate")
         if self.creep is None and (timed or self.source.time_unit):
             raise ValueError(
                 "holds, ramps, time_column, time_unit and primary_stress act only through creep. Add a [creep] table, "

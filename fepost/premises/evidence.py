@@ -12,7 +12,7 @@ from fepost.common.field_names import Fields, field_name
 from fepost.common.resources import Resources
 from fepost.common.status import Status
 from fepost.common.wording import number
-from fepost.evaluation import shortcuts
+from fepost.evaluation import fleet, shortcuts
 from fepost.evaluation.assessment import Chunk
 from fepost.evaluation.loads import Loads, build_histories
 from fepost.evaluation.node_fields import STEPS, SWING
@@ -80,7 +80,7 @@ class Evidence:
 
     def least(self, values: Array, among: Array | None = None, most: int = _MOST_NODES) -> Array:
         """As many evaluated nodes as are quick to look at again: those of the least finite `values`, least first."""
-        instants = sum(len(block.loop.which) for block in self.plan.all_blocks)
+        instants = sum(block.instants for block in self.plan.all_blocks)
         most = int(np.clip(_MOST_INSTANTS // instants, 4, most))
         eligible = np.isfinite(values) & ~np.isnan(self.life)
         nodes = np.flatnonzero(eligible if among is None else eligible & among)
@@ -120,10 +120,10 @@ class Evidence:
     ) -> Array:
         """Of a new part at these nodes, by the model that gives the shortest."""
         plan, lives = plan or self.plan, np.full(len(nodes), np.inf)
-        if shortcuts.has_shortcuts(plan):
+        if shortcuts.has_shortcuts(plan) or fleet.has_fleet(plan):
             states = len(self.loads.states)
-            for rows, material in self._parts(nodes, shortcuts.task_size(plan, states, self.resources), groups):
-                found = shortcuts.lives(plan, (loads or self.loads).part(nodes[rows]), material)
+            for rows, material in self._parts(nodes, fleet.task_size(plan, states, self.resources), groups):
+                found = fleet.lives(plan, (loads or self.loads).part(nodes[rows]), material)
                 lives[rows] = np.fmin(lives[rows], found)
             return lives
         for rows, chunk in self.chunks(nodes, replace(plan, flown_blocks=[]), loads, groups):

@@ -36,6 +36,7 @@ from fepost.premises import (
     surface,
     thick_wall,
     unmodelled,
+    whole_flights,
 )
 from fepost.premises.evidence import Evidence
 from fepost.solution import Note
@@ -50,6 +51,7 @@ PREMISES = (
     stated_temperature,
     scaled_heat,
     rest,
+    whole_flights,
     block_order,
     runout,
     surface,
@@ -78,7 +80,7 @@ PREMISES = (
 
 # Those of a duty, which the service flown must keep as well. The others cover it as they are.
 _OF_DUTY = (stated_temperature, scaled_heat, rest, runout, surface, planes, thick_wall, mean_stress, shear)
-_OF_SERVICE = (*_OF_DUTY, elastic_stress)
+_OF_SERVICE = (*_OF_DUTY, elastic_stress, whole_flights)
 # These give no other life, so they matter only where the service has used this share of it.
 _OF_LONG_SERVICE, _LONG = (one_temperature, in_phase), 0.03
 

@@ -45,7 +45,7 @@ def _missed(evidence: Evidence, name: str) -> Iterator[Note]:
     """Search all planes at the few nodes that set the life, where their loads turn."""
     plan, own = evidence.plan.of_model(name), evidence.of("life", name)
     ellipses = sum(bool(block.vibration and block.vibration.is_complex) for block in plan.blocks)
-    instants = sum(len(block.loop.which) for block in plan.blocks) + POINTS * ellipses
+    instants = sum(block.instants for block in plan.blocks) + POINTS * ellipses
     nodes = evidence.least(own, own <= MUCH * evidence.shortest)[: max(1, _SEARCHED_INSTANTS // instants)]
     turning = np.zeros(len(nodes), bool)
     for rows, chunk in evidence.chunks(nodes, plan) if 4 <= instants <= _LONGEST_SEARCHED else ():

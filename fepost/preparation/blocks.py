@@ -10,8 +10,8 @@ from fepost.errors import InputError, suggest
 from fepost.evaluation.plan import Block, Loop
 from fepost.job import Job
 from fepost.job import duty as tables
-from fepost.mechanics.tensor_arrays import floats
-from fepost.preparation.recordings.channels import read_recording
+from fepost.preparation.flight_files import read_fleet
+from fepost.preparation.measured import Channels
 from fepost.solution import Array, Note, Solution
 
 # Weights by solved state, counted from 0.
@@ -80,48 +80,31 @@ def _loop_of_states(block: tables.Block, states: States, where: str) -> Loop:
     return Loop(which, weights, tuple(str(name).lower() for name in names))
 
 
-def _scale_notes(channel: tables.Channel, values: Array, path: Path) -> list[Note]:
-    """A speed in per cent, Hz or rad/s, against a reference in rpm, would all but vanish."""
-    peak = float(np.abs(values).max())
-    least = 0.12 if channel.power >= 2 else 0.02
-    if channel.reference == 1 or channel.power <= 0 or not 0 < peak < least * abs(channel.reference):
-        return []
-    message = f"{path.name}: '{channel.column}' never exceeds {peak:.6g}, and its reference is {channel.reference:g}."
-    return [Note(f"{message} Check that both are in the same unit.", code="history_scale", doubt=True)]
-
-
-def _loop_of_channels(block: tables.Block, states: States, path: Path, where: str, notes: list[Note]) -> Loop:
-    if not path.is_file():
-        raise InputError(f"{where}: {path}: no such file. The path is relative to the job file.")
-    columns = [channel.column for channel in block.channels or () if channel.column is not None]
-    recording = read_recording(path, columns, block.clock, block.sheet)
-    notes += [note for note in recording.notes if note not in notes]
-    factors: dict[int, Array] = {}
+def _channels(block: tables.Block, states: States, where: str) -> Channels:
+    mixtures = []
     for number, channel in enumerate(block.channels or (), start=1):
-        factor = np.ones(len(recording.rows))
-        if channel.column is not None:
-            notes += _scale_notes(channel, recording.signals[channel.column], path)
-            with np.errstate(all="ignore"):
-                factor = (recording.signals[channel.column] / channel.reference) ** channel.power
-            if not np.isfinite(factor).all():
-                raise InputError(
-                    f"{path}, {recording.lines([int(np.isfinite(factor).argmin())])}: '{channel.column}' can't be "
-                    f"raised to the power {channel.power:g}. Correct the value, or the channel's power."
-                )
-        mixture = states.static(channel.state, f"{where}.channels[{number}]")
-        if not mixture:
+        mixtures.append(states.static(channel.state, f"{where}.channels[{number}]"))
+        if not mixtures[-1]:
             raise InputError(f"{where}.channels[{number}]: state 0 is unloaded. Name a solved load case.")
-        for state, weight in mixture.items():
-            factors[state] = factors.get(state, 0.0) + weight * factor
-    which = np.tile(np.array(list(factors), np.int64), (len(recording.rows), 1))
-    return Loop(which, floats(np.column_stack(list(factors.values()))))
+    return Channels(block, mixtures)
 
 
-def resolve_loop(block: tables.Block, states: States, folder: Path, where: str, notes: list[Note]) -> Loop:
-    """With `which` counting all solved states; `compact` renumbers it."""
-    if block.history is None:
-        return _loop_of_states(block, states, where)
-    return _loop_of_channels(block, states, folder / block.history, where, notes)
+def with_loop(
+    block: Block, table: tables.Block, states: States, files: list[Path], as_fleet: bool, where: str, notes: list[Note]
+) -> Block:
+    """Its `which` counts all solved states; `compact` renumbers it."""
+    if not files:
+        return replace(block, loop=_loop_of_states(table, states, where))
+    channels = _channels(table, states, where)
+    if as_fleet:
+        block = replace(block, fleet=(fleet := read_fleet(channels, files, notes)))
+        weights = np.vstack(fleet.outlines)
+    else:
+        weights, own = channels.read(files[0])
+        notes += [note for note in own if note not in notes]
+        block = replace(block, ungated=channels.read(files[0], with_gates=False)[0] if channels.gates else None)
+    loop = Loop.measured(np.array(channels.states, np.int64), weights)
+    return replace(block, loop=loop, is_gated=bool(channels.gates))
 
 
 def compact(blocks: list[Block], also: Sequence[Array] = ()) -> tuple[list[Block], Array]:

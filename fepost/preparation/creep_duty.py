@@ -106,7 +106,7 @@ def add_times(
         timing = solved.get(b)
         if table.has_times and table.history is None:
             timing = stated_timing(table, block.loop, where)
-        elif table.history is not None and isinstance(table.clock, str):
+        elif isinstance(table.history, str) and isinstance(table.clock, str):
             timing = measured_timing(job, table, block.loop, job.folder / table.history, where, notes)
         if timing and plan.creep.relaxes and not timing.is_solved:
             timing = replace(timing, primary_stress=_primary(job, table))

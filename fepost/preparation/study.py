@@ -30,6 +30,7 @@ from fepost.preparation.cut_faces import find_cuts
 from fepost.preparation.fitness import check_solution, check_usable
 from fepost.preparation.fixed_states import fixed_positions
 from fepost.preparation.flaws import checked_part
+from fepost.preparation.flight_files import check_fits_fleets, history_files, is_fleet
 from fepost.preparation.given_solution import Given, take_solution
 from fepost.preparation.lines import add_lines
 from fepost.preparation.load_spectrum import read_spectrum
@@ -227,8 +228,11 @@ class _Preparation:
         job, blocks, vibratory = self.job, [], {}
         states = resolving.States(job, solution, self.main_path)
         for b, (block, (table, where)) in enumerate(zip(plan.all_blocks, self.block_tables(), strict=True)):
-            self.files.watch([job.folder / table.history] if table.history else [])
-            block = replace(block, loop=resolving.resolve_loop(table, states, job.folder, where, self.notes))
+            files, as_fleet = history_files(table, job.folder, where), is_fleet(table, job.folder)
+            if as_fleet:
+                check_fits_fleets(job, plan, where)
+            self.files.watch(files)
+            block = resolving.with_loop(block, table, states, files, as_fleet, where, self.notes)
             if table.vibration and block.vibration:
                 where += ".vibration"
                 instant = vibration_instant(table.vibration, block.loop, where)

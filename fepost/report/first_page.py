@@ -52,7 +52,8 @@ def spot_table(result: Result) -> Table | None:
 
 def _loading(block: Mapping[str, Any]) -> str:
     if "history" in block:
-        return f"recorded in {block['history']}"
+        files = [block["history"]] if isinstance(block["history"], str) else block["history"]
+        return f"recorded in {files[0]}" + f" and {len(files) - 1:,} more" * (len(files) > 1)
     states = [str(state) for state in block["states"]]
     if len(states) > _STATES:
         states = [*states[: _STATES - 2], f"({len(states) - _STATES + 1} more)", states[-1]]

@@ -28,6 +28,7 @@ class Exhibits:
     """The one that the verdict rests on comes first"""
     close_ups: list[Figure] = field(default_factory=list)
     vibration: list[Figure] = field(default_factory=list)
+    measured: list[Section] = field(default_factory=list)
     creep: list[Figure] = field(default_factory=list)
     part: dict[str, Any] | None = None
     """For the 3D view"""
@@ -86,6 +87,7 @@ def _hot_spots(result: Result, exhibits: Exhibits) -> Section:
 def render_page(result: Result, exhibits: Exhibits) -> str:
     vibration = findings.vibration_tables(result)
     after_blocks = [Section("Vibration", [], vibration, exhibits.vibration)] * bool(vibration or exhibits.vibration)
+    after_blocks += [section for section in exhibits.measured if section.tables or section.figures]
     after_blocks += creep_sections(result, exhibits.creep)
     if len(result.summary["blocks"]) > first_page.BLOCKS:
         after_blocks.insert(0, Section("The whole duty cycle", [], [first_page.duty_table(result)]))

@@ -88,6 +88,12 @@ def add_report(
     if study.job.output.pictures:
         with progress.step("Drawing the pictures"):
             figures = _draw(study, result, exhibits, explain)
+    if result.summary.get("rainflow"):
+        with _at_no_cost(result, "The report lacks the measured cycles"):
+            from fepost.report.measured_sections import measured_section
+
+            exhibits.measured.append(measured := measured_section(result.summary, study.job.output.pictures))
+            figures += measured.figures
     with _at_no_cost(result, "The report lacks the cracks or the weakest link"):
         later = later_sections(result, study.job.output.pictures)
         exhibits.extra += later
