@@ -32,7 +32,7 @@ from fepost.mechanics.tensors import Tensor, at, contract, deviator, hooke, minu
 from fepost.solution import Array
 
 DEGREES_A_STEP = 80.0
-MOST_RUNS = 2000  # through a loop, or through all the blocks, for a layer to settle
+MOST_RUNS = 20_000  # through each block, for a layer to settle
 
 _SETTLED = 1e-5  # of the peak load: a layer that a run moves by less has settled
 _TYPICAL_SHARE = 0.4  # of plastic strain in the whole, about which the constraint of a notch is made linear
@@ -93,22 +93,21 @@ def _settle(
 ) -> bool:
     """Enter a layer's centre at each point. False if the blocks that repeat, or their duty, do not settle."""
     put(centres, 0, _ZERO)
-    last, once = 0, len(legs) == 1 or not repeats[0]
-    for _ in range(most_runs):
+    last, runs_left, once = 0, most_runs * len(legs), len(legs) == 1 or not repeats[0]
+    while True:
         opening = row(centres, last)
         for block in range(len(legs)):
             last = _walk(points, radii, centres, last, legs[block, 0 if last else 1], legs[block, 2])
-            runs, moved = 0, math.inf if repeats[block] else 0.0
+            moved = math.inf if repeats[block] else 0.0
             while moved > slack:
-                if runs == most_runs:
+                if not runs_left:
                     return False
                 centre = row(centres, last)
                 last = _walk(points, radii, centres, last, legs[block, 2], legs[block, 3])
                 last = _walk(points, radii, centres, last, legs[block, 1], legs[block, 2])
-                runs, moved = runs + 1, mises(minus(row(centres, last), centre))
+                runs_left, moved = runs_left - 1, mises(minus(row(centres, last), centre))
         if once or mises(minus(row(centres, last), opening)) <= slack:
             return True
-    return False
 
 
 @inline

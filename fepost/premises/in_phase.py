@@ -8,6 +8,7 @@ from fepost.counting.history import History
 from fepost.interfaces.plasticity import ELASTIC, PATH_SENSITIVITY, Plasticity
 from fepost.material import Material
 from fepost.mechanics.envelope import envelope
+from fepost.mechanics.inner_cycles import STRAYS, stray
 from fepost.mechanics.path_factor import path_factor
 from fepost.mechanics.tensor_arrays import floats
 from fepost.premises.evidence import Evidence
@@ -32,12 +33,17 @@ def check(evidence: Evidence) -> Iterator[Note]:
     plan = evidence.plan
     if sum(len(block.loop.which) for block in plan.blocks) < 3 or not plan.plasticity.gives_plastic_strain:
         return
+    if len(plan.blocks) == 1 and not plan.blocks[0].loop.labels and plan.blocks[0].loop.path.is_line:
+        return
     models = {name: model for name, model in plan.models.items() if not model.linear_elastic}
-    reads_strain = any(model.uses_strain for model in models.values())
+    of_strain = [name for name, model in models.items() if model.uses_strain]
     nodes = evidence.governing()
     factors = np.zeros(len(nodes))
     for rows, chunk in evidence.chunks(nodes):
-        if reads_strain and chunk.material.has(PATH_SENSITIVITY):
+        if any(chunk.material.suits(PATH_SENSITIVITY, name) for name in of_strain):
+            continue  # the verdict takes the shortest life
+        row = chunk.loading.solved_in_a_row(tuple(range(len(plan.blocks)))).stress
+        if not np.any(stray(row, np.arange(len(row))) > STRAYS):
             continue
         for course in (chunk.assess(name).new for name in models):
             total = course.miner(course.mean_pass)
@@ -49,7 +55,8 @@ def check(evidence: Evidence) -> Iterator[Note]:
         message = (
             f"At {evidence.node(nodes[rows[0]])} the metal yields out of phase (path factor {factors[rows[0]]:.2f}). "
             "In such tests most models give over twice the life, mecp in half of them. "
-            f"{'Give' if reads_strain else 'Add a strain model, such as mecp, and give'} the material a "
-            f"{PATH_SENSITIVITY}: `fepost fit` finds it from out-of-phase tests, and 1 suits most alloys tested."
+            f"{'Give' if of_strain else 'Add a strain model, such as mecp, and give'} the material a "
+            f"{PATH_SENSITIVITY}. 1 suits most alloys tested; to find it from tests, for this model, use "
+            f"`fepost fit --curve out-of-phase --model {(of_strain or ['mecp'])[0]}`."
         )
         yield Note(message, code="out_of_phase", doubt=True)

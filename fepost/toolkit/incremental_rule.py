@@ -10,7 +10,7 @@ from fepost.counting.history import History
 from fepost.interfaces.plasticity import CYCLIC_CURVE, temperatures_of
 from fepost.material import Constants, Material
 from fepost.mechanics.overlay import Curves, follow
-from fepost.mechanics.tensor_arrays import floats, von_mises
+from fepost.mechanics.tensor_arrays import floats, peak_mises, von_mises
 from fepost.solution import Array
 
 _WARMING = (10.0, 50.0)  # °C over a duty, between which its stress comes to count as thermal
@@ -26,10 +26,14 @@ def _curves(material: Material) -> Curves:
     return Curves(np.array(rows, float), constants)
 
 
-def _towards_tension(stress: Array, other: Array, share: Array) -> Array:
-    """`stress`, moved by each node's `share` to the `other` at the instants when that is the more tensile."""
+def _towards_tension(stress: Array, other: Array, share: Array, peak: Array) -> Array:
+    """`stress`, moved by each node's `share` to the `other` at the instants when that is the more tensile.
+
+    Deep in compression it stays, since there the greater stress is the worse for a model that reads shear.
+    """
     change = other - stress
     tensile = np.clip(2 * change[..., :3].sum(axis=2) / np.maximum(von_mises(change), 1e-300), 0.0, 1.0)
+    tensile *= np.clip(1 + 2 * other[..., :3].sum(axis=2) / peak[:, None], 0.0, 1.0)
     return stress + (share[:, None] * tensile)[..., None] * change
 
 
@@ -59,7 +63,7 @@ def path_corrected(blocks: Sequence[History], material: Material, settled: bool 
     if len(nodes):
         own = curves._replace(constants=curves.constants[nodes]) if len(curves.constants) > 1 else curves
         clamped = follow(linear[nodes], heat[nodes], own, *schedule, "clamp")
-        stress[nodes] = _towards_tension(stress[nodes], clamped.stress, thermal[nodes])
+        stress[nodes] = _towards_tension(stress[nodes], clamped.stress, thermal[nodes], peak_mises(linear[nodes]))
         unsettled[nodes] |= clamped.unsettled
 
     flags, cuts = unsettled * int(Status.NOT_CONVERGED), np.cumsum(lengths[first:])[:-1]
