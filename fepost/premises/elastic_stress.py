@@ -62,8 +62,10 @@ def _at_notches(evidence: Evidence, corrected: Evidence) -> Iterator[Note]:
         f"and '{evidence.plan.plasticity.name}' takes it as it is. By Neuber's rule {{lasts}}. "
         'Use plasticity = "neuber", or solve it elastic-plastically.'
     )
-    for note in evidence.doubt("above_yield", nodes, corrected.lives(nodes), message):
-        yield replace(note, nodes=int(yields.sum()))
+    lives = corrected.lives(nodes)
+    for note in evidence.doubt("above_yield", nodes, lives, message):
+        # A requirement that both lives meet is not in doubt.
+        yield replace(note, nodes=int(yields.sum()), doubt=not evidence.meets(lives.min()))
 
 
 def check(evidence: Evidence) -> Iterator[Note]:

@@ -92,10 +92,12 @@ def doubts_under_load(evidence: Evidence, of_sample: bool = False) -> Iterator[N
 
 
 def examine(evidence: Evidence) -> list[Note]:
-    notes = [note for premise in PREMISES for note in premise.check(evidence)]
+    notes: list[Note] = []
+    for premise in PREMISES:
+        # A flag's own warning would only repeat what a premise has said of it.
+        told = {note.code for note in notes} if premise is flags else ()
+        notes += [note for note in premise.check(evidence) if note.code not in told]
     known = {note.code for note in notes if note.doubt}
-    # The flag's own warning would only repeat the doubt.
-    notes = [note for note in notes if note.doubt or note.code not in known & {"above_yield"}]
     if scaled := scaled_loads.near_the_factor(evidence):
         notes += scaled_loads.told_of_factor(
             evidence, scaled, (n for n in doubts_under_load(scaled) if n.code not in known)

@@ -48,7 +48,7 @@ def _missed(evidence: Evidence, name: str) -> Iterator[Note]:
     instants = sum(block.instants for block in plan.blocks) + POINTS * ellipses
     nodes = evidence.least(own, own <= MUCH * evidence.shortest)[: max(1, _SEARCHED_INSTANTS // instants)]
     turning = np.zeros(len(nodes), bool)
-    for rows, chunk in evidence.chunks(nodes, plan) if 4 <= instants <= _LONGEST_SEARCHED else ():
+    for rows, chunk in evidence.chunks(nodes, plan) if instants <= _LONGEST_SEARCHED else ():
         turning[rows] = np.any(
             [stray(load.history.stress, np.arange(len(rows))) > STRAYS for load in chunk.loads], axis=0
         )

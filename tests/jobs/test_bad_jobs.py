@@ -88,8 +88,7 @@ def test_a_job_as_people_save_it(tmp_path, encoding):
 def test_a_missed_requirement_is_exit_1(tmp_path, capsys):
     write_h5(tmp_path / "a.h5", uniaxial([[1000.0]]))
     for required, code, said in ((10, 0, "is met"), (1e9, 1, "is NOT met")):
-        analysis = {"required_life": required, "accept": ["above_yield"]}
-        job = write_job(tmp_path / "job.toml", job_for("a.h5", analysis=analysis))
+        job = write_job(tmp_path / "job.toml", job_for("a.h5", analysis={"required_life": required}))
         assert command("run", job) == code
         assert said in capsys.readouterr().out
     assert (tmp_path / "job-results" / "life.vtu").exists()
