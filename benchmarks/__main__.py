@@ -15,6 +15,8 @@ NAMES = (
     "max_damage",
     "load_order",
     "vibration",
+    "incremental",
+    "against_calculix",
     "line_average",
     "reliability",
     "scale",

@@ -15,6 +15,7 @@ from fepost.counting.history import History
 from fepost.counting.line import Line
 from fepost.evaluation.loads import BlockLoad
 from fepost.evaluation.plan import Plan
+from fepost.evaluation.substeps import Substeps
 from fepost.evaluation.turning_paths import as_models_take_it
 from fepost.evaluation.vibrating import VibratingBlock
 from fepost.interfaces.plasticity import with_elastic_strain
@@ -35,7 +36,14 @@ def known_constant(history: History, material: Material, name: str) -> Any:
 
 
 class Loading:
-    def __init__(self, plan: Plan, loads: list[BlockLoad], material: Material, above: "Loading | None" = None) -> None:
+    def __init__(
+        self,
+        plan: Plan,
+        loads: list[BlockLoad],
+        material: Material,
+        above: "Loading | None" = None,
+        stepped: bool = True,
+    ) -> None:
         self.plan, self.loads, self.material = plan, loads, material
         self.rule = as_models_take_it(plan.plasticity, material)
         self.vibrating: dict[int, VibratingBlock] = {
@@ -47,6 +55,13 @@ class Loading:
             [self.vibrating[b].low, self.vibrating[b].high] if b in self.vibrating else [load.history]
             for b, load in enumerate(loads)
         ]
+        self.substeps: list[Substeps] = (
+            above.substeps
+            if above
+            else [Substeps.of(own[0], plan.plasticity, material) if stepped else Substeps() for own in self.solved]
+        )
+        for own, substeps in zip(self.solved, self.substeps, strict=True):
+            own[0] = substeps.entered_in(own[0])
         self.flags = np.zeros(loads[0].history.node_count, np.int64)
         """What the plasticity rule has said of the blocks' own loops"""
         self._below = {depth: self._along_line(depth) for depth in loads[0].lines}
@@ -82,8 +97,9 @@ class Loading:
             for number, loop in enumerate(loops if lines else []):
                 loops[number] = replace(loop, lines={d: line.map(itemgetter(number)) for d, line in lines.items()})
             self._views[make, arguments] = loops
-            for each in (*loops, *(point for line in self._below.values() for point in line.points)):
-                self.flags |= 0 if each.flags is None else each.flags & int(Status.NOT_CONVERGED)
+            below = [point.flags for line in self._below.values() for point in line.points]
+            for flags in [loop.flags for loop in loops if loop.flags is not None] + below:
+                self.flags |= flags & int(Status.NOT_CONVERGED)
         return self._views[make, arguments]
 
     def vibration_loop(self, block: int, axis: History) -> History:

@@ -116,14 +116,18 @@ class Trace:
         if self.assessment.used and any(share is flown for flown in self.assessment.used.service):
             counts_small = bool(self.assessment.used.damaged[0])
         if share.kind == "between":
-            labels = [b.loop.labels or (f"{b.name} {t + 1}" for t in range(len(b.loop.which))) for b in blocks]
+            given = [b.loop.labels or [f"{b.name} {t + 1}" for t in range(len(b.loop.which))] for b in blocks]
+            labels = [loading.substeps[b].labels(own) for b, own in zip(share.blocks, given, strict=True)]
             solved = loading.solved_in_a_row(share.blocks, levelled=True)
             return [
                 TracedLoop(name, tuple(chain(*labels)), count, solved, share.damage.low, counts_small, [*past, solved])
             ]
         own = loading.solved[share.blocks[0]]
         past += own[:1] * (share.kind != "first run")
-        loops = [TracedLoop(name, blocks[0].loop.labels, count, own[0], share.damage.low, counts_small, past)]
+        named, substeps = blocks[0].loop.labels, loading.substeps[share.blocks[0]]
+        if substeps.steps > 1:
+            named = substeps.labels(named or [f"point {t + 1}" for t in range(len(blocks[0].loop.which))])
+        loops = [TracedLoop(name, named, count, own[0], share.damage.low, counts_small, past)]
         if isinstance(damage := share.damage, CombinedDamage):
             ends, repeats = _PHASES if damage.block.is_complex else ("peak", "trough"), count * damage.cycles
             solved = damage.block.whole_ellipse(own[1]) if damage.block.is_complex else own[1]

@@ -54,7 +54,7 @@ def _looks(plan: Plan, loads: Loads, material: Material, nodes: Array) -> Iterat
     for rows in (nodes[start : start + size] for start in range(0, len(nodes), size)):
         part = loads.part(rows).read()
         blocks, valid = without_invalid(build_histories(plan, part))
-        loading = Loading(plan, blocks, material)
+        loading = Loading(plan, blocks, material, stepped=False)
         loops = loading.loops_of(happening) + [loading.solved_in_a_row(happening)] * (len(happening) > 1)
         measures = [np.column_stack([severity(loop.stress), step_norm(loop.stress)]) for loop in loops]
         if not all(block.loop.labels for block in plan.blocks):

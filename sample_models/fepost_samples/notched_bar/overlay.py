@@ -16,15 +16,15 @@ CYCLIC_STRENGTH, CYCLIC_EXPONENT = 1933.0, 0.1483
 LAYERS = 30
 
 
-def yield_stresses() -> Array:
+def yield_stresses(modulus: float, strength: float, exponent: float, layers: int) -> Array:
     """Of all layers but the first, which stays elastic. Each that yields moves the mean to the curve's next tangent."""
-    stiffness = 1.5 * YOUNGS_MODULUS / (1 + POISSON_RATIO)  # 3G: von Mises stress per equivalent elastic strain
-    elastic_share = 1 - np.arange(1, LAYERS) / LAYERS
+    stiffness = 1.5 * modulus / (1 + POISSON_RATIO)  # 3G: von Mises stress per equivalent elastic strain
+    elastic_share = 1 - np.arange(1, layers) / layers
     hardening = stiffness * elastic_share / (1 - elastic_share)
-    plastic_strain = (hardening / (CYCLIC_STRENGTH * CYCLIC_EXPONENT)) ** (1 / (CYCLIC_EXPONENT - 1))
-    stress = CYCLIC_STRENGTH * plastic_strain**CYCLIC_EXPONENT
+    plastic_strain = (hardening / (strength * exponent)) ** (1 / (exponent - 1))
+    stress = strength * plastic_strain**exponent
     intercepts = stress - elastic_share * (stress + stiffness * plastic_strain)
-    return LAYERS * np.diff(intercepts, prepend=0)
+    return layers * np.diff(intercepts, prepend=0)
 
 
 def material(element_set: str, yield_stress: float | None = None) -> str:
@@ -39,7 +39,7 @@ def material(element_set: str, yield_stress: float | None = None) -> str:
 def plastic_layers(mesh: Mesh) -> str:
     """Copies of the elements, numbered after the part's own."""
     cards = []
-    for layer, yield_stress in enumerate(yield_stresses(), 1):
+    for layer, yield_stress in enumerate(yield_stresses(YOUNGS_MODULUS, CYCLIC_STRENGTH, CYCLIC_EXPONENT, LAYERS), 1):
         rows = ([element, *nodes] for element, nodes in enumerate(mesh.elements + 1, layer * len(mesh.elements) + 1))
         cards += [
             card(f"ELEMENT, TYPE={mesh.element_type}, ELSET=L{layer}", *rows),
