@@ -102,6 +102,12 @@ def test_modes_and_perturbations_are_marked_and_harmonic_steps_left_out(tmp_path
     assert codes(solution) == ["left_out"]
 
 
+def test_only_creep_and_dynamic_steps_take_time(tmp_path):
+    names = ["STATIC ANALYSIS", "QUASI-STATIC ANALYSIS", "DYNAMIC ANALYSIS"]
+    text = "".join(step(n, name) + increment(n) + table(NODES, S=n * STRESS) for n, name in enumerate(names, 1))
+    assert [state.takes_time for state in printout(tmp_path, text).states] == [False, True, True]
+
+
 def test_the_map_of_an_assembly_gives_back_the_labels_of_its_instances(tmp_path):
     deck, stress = write_inp(tmp_path / "job.inp", instances=("A", "B")), step(1) + increment(1)
     stress += table({"ELEMENT": [2] * 8, "PT": LABELS}, S=AT_POINTS)

@@ -43,6 +43,13 @@ def test_a_pattern_needs_components_in_its_own_order(tmp_path):
         read(tmp_path / "*.txt", components=["xx", "xy", "yz", "yy", "xz", "zz"])
 
 
+def test_an_export_of_an_imaginary_part_is_refused(tmp_path):
+    columns = {f"S{name} (MPa)": STRESS[0, :, index] for index, name in enumerate(DIRECTIONS)}
+    paths = save(tmp_path, {"a.txt": workbench(NODE_ID, columns | {"SX_IMAG (MPa)": STRESS[1, :, 0]}, POINTS)})
+    with pytest.raises(InputError, match="one part of a complex result"):
+        read(paths, format="ansys-workbench")
+
+
 def test_a_node_of_two_bodies_keeps_both_values(tmp_path):
     nodes = [1, 2, 3, 4, 3, 4, 5, 6]
     solution = read(save(tmp_path, workbench_files(nodes, STRESS)), components=COMPONENTS)

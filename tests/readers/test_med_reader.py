@@ -73,6 +73,18 @@ def test_one_of_several_results_must_be_named(tmp_path):
     np.testing.assert_array_equal(read(path, stress_field="hot_____SIGM_NOEU").stress, STRESS[1:])
 
 
+def test_complex_parts_are_refused_and_a_phase_of_loading_is_not(tmp_path):
+    for name in ("imag____SIGM_NOEU", "reel____SIGM_NOEU"):
+        with pytest.raises(InputError, match="one part of a complex result"):
+            read(write_med(tmp_path / "a.rmed", {name: STRESS}))
+    np.testing.assert_array_equal(read(tmp_path / "a.rmed", stress_field=name).stress, STRESS)
+    np.testing.assert_array_equal(read(write_med(tmp_path / "a.rmed", {"PHASE1__SIGM_NOEU": STRESS})).stress, STRESS)
+    with h5py.File(tmp_path / "a.rmed", "a") as file:
+        file.attrs["descripteur de fichier"] = "DYNA_HARMO"
+    with pytest.raises(InputError, match="holds complex stress"):
+        read(tmp_path / "a.rmed", modes=False)
+
+
 def test_gauss_points_alone_and_total_strain_are_refused(tmp_path):
     with pytest.raises(InputError, match="CALC_CHAMP"):
         read(write_med(tmp_path / "a.rmed", {"SIEF_ELGA": STRESS}))

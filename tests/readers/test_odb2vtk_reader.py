@@ -76,6 +76,12 @@ def test_tensors_in_material_axes_are_not_averaged_and_keep_one_element_through_
     assert any(note.warning and note.nodes == 12 and "material axes" in note.message for note in solution.notes)
 
 
+def test_creep_is_summed_over_every_frame_of_a_long_series(tmp_path):
+    stress, flow = np.tile([300.0, 0, 0, 0, 0, 0], (1, 8, 1)), np.tile([0, 0, 0, 3**0.5 * 1e-3, 0, 0], (1, 8, 1))
+    paths = [frame(tmp_path / f"{k}.vtu", {"S": stress, "CE": flow * size}) for k, size in enumerate([1, 3, 2, 2, 4])]
+    np.testing.assert_allclose(read(paths).creep_strain[:, 0], [1e-3, 3e-3, 4e-3, 4e-3, 6e-3])
+
+
 def test_shells_are_refused(tmp_path):
     path = frame(tmp_path / "a.vtu", {"S": STRESS[:1]})
     path.write_text(path.read_text().replace("S_Centroid", "S_CentroidSNEG, (fraction = -1.0)"))

@@ -74,6 +74,14 @@ def test_si_units_and_strain_depend_on_who_wrote_the_file(tmp_path):
     assert "shear convention" in other.strain_refusal
 
 
+def test_creep_is_read_and_an_imaginary_part_is_refused(tmp_path):
+    creep = 1e-5 * TEMPERATURE
+    variables = {"STRESS_CAUCHY": (2, STRESS), "CEEQ": (2, creep[..., None])}
+    np.testing.assert_allclose(read(write_vmap(tmp_path / "a.vmap", variables)).creep_strain, creep)
+    with pytest.raises(InputError, match="one part of a complex result"):
+        read(write_vmap(tmp_path / "b.vmap", variables | {"STRESS_CAUCHY_IMAG": (2, STRESS)}))
+
+
 def test_local_axes_and_missing_rows_are_refused(tmp_path):
     with pytest.raises(InputError, match="local axes"):
         read(write_vmap(tmp_path / "a.vmap", {"STRESS_CAUCHY": (6, STRESS)}, axes=(1, 2, 0)))

@@ -85,7 +85,7 @@ def element_results(results, dtype, packing):
 def write_rst(path, points, elements, sets, header=None, units=6, keyopts=None, dtype="<f8", packing=None, **of_sets):
     """Nodes and elements are numbered from 1. `header` overrides items of the result header by their places.
 
-    `of_sets` may give each set's `times`, and its harmonic `indices`.
+    `of_sets` may give each set's `times`, and its harmonic `indices`; or the number of cyclic `stages`.
     """
     body = bytearray()
 
@@ -108,7 +108,7 @@ def write_rst(path, points, elements, sets, header=None, units=6, keyopts=None, 
     ]
     located = [record([number, *point, 0, 0, 0], "<f8", packing) for number, point in enumerate(points, start=1)]
     geometry = {4: len(points), 5: len(elements), 21: put(indexed(types, record)), 27: put(b"".join(located))}
-    geometry[29] = put(indexed(described, long_index))
+    geometry[29], geometry[54] = put(indexed(described, long_index)), of_sets.get("stages", 0)
 
     addresses, encoded = [], {}
     for number, solved in enumerate(sets, start=1):

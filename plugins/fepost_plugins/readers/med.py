@@ -79,6 +79,8 @@ class Med(Reader):
                     [_tensor(_at_nodes(step, mesh, notes, path), fields[name], prefix, mesh, path) for step in steps]
                 )
 
+            if any(kind in _description(file) for kind in ("DYNA_HARMO", "MODE_MECA_C")):
+                raise unpaired(path, "complex stress")
             result, modes = name[: -len(STRESSES[0])], self.options.modes
             if modes is None:
                 modes = _are_modes(file, fields.get(f"{result}DEPL"), times, path)
@@ -103,8 +105,9 @@ class Med(Reader):
     def _stress_name(self, fields: dict[str, Any], path: Path) -> str | None:
         stresses = [name for name, field in fields.items() if "SIXX" in _components(field)]
         for name in stresses:
-            # A result's own name fills the first eight characters.
-            if part_named(name) or part_named(name[:8]):
+            # A result's own name fills the first eight characters. PHASE1 is a stage of the loading.
+            kinds = {part.kind for part in map(part_named, (name, name[:8])) if part}
+            if "imaginary" in kinds or ("real" in kinds and name != self.options.stress_field):
                 raise unpaired(path, f"'{name}'")
         usable = [name for name in stresses if any(key.startswith("NOE") for key in _steps(fields[name])[0])]
         if stresses and not usable:
@@ -133,11 +136,13 @@ def _steps(group: Any) -> list[Any]:
     return sorted(group.values(), key=lambda step: (step.attrs["NDT"], step.attrs["NOR"]))
 
 
+def _description(file: Any) -> str:
+    return text(file.attrs.get("descripteur de fichier", ""))
+
+
 def _are_modes(file: Any, displacement: Any, times: list[float], path: Path) -> bool:
     """MED keeps a mode's frequency as a time, and the line that names the kind of result is mostly cut off."""
-    description = text(file.attrs.get("descripteur de fichier", ""))
-    if "DYNA_HARMO" in description or "MODE_MECA_C" in description:
-        raise unpaired(path, "complex stress")
+    description = _description(file)
     if "MODE_MECA" in description or "EVOL_" in description:
         return "MODE_MECA" in description
     # A user chooses some time, or the step between them. No frequency is a round number.

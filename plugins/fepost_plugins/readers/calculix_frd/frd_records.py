@@ -244,7 +244,10 @@ def read_block(source: FrdBytes, places: list[Place]) -> tuple[Array, Array]:
     with parser.checked():
         for place in places:
             parser.position = place.position
-            pieces.append(parser.table(place.nodes, place.columns, place.encoding))
+            piece = parser.table(place.nodes, place.columns, place.encoding)
+            # A complex result repeats what has no imaginary part, such as the temperature.
+            if not (pieces and all(map(np.array_equal, piece, pieces[0]))):
+                pieces.append(piece)
         ids, values = (np.concatenate(arrays) for arrays in zip(*pieces, strict=True))
         if len(pieces) > 1 and len(np.unique(ids)) < len(ids):
             raise ValueError("one increment has two results for the same nodes")
