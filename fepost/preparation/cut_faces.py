@@ -5,11 +5,14 @@ import numpy as np
 from fepost.errors import InputError
 from fepost.formats.elements.grid import dimension
 from fepost.job import Job
+from fepost.job.regions import Region
 from fepost.preparation.gradients.boundary import body_of, boundary_of
 from fepost.preparation.regions import described, named_set, nodes_in
 from fepost.solution import CUT_FACES, Array, Mesh, Note
 
 _CORNER = 0.25  # of a cut's nodes: a few cells lie wholly on two cuts that meet
+_OFF_THE_FACE = 0.1  # of a cell's height over a plane
+_THREE_DIGITS = 8e-4  # radians, by which an oblique normal that is typed so may be out
 
 
 def _check_is_a_face(body: Mesh, cut: Array, what: str) -> None:
@@ -25,6 +28,21 @@ def _check_is_a_face(body: Mesh, cut: Array, what: str) -> None:
         raise InputError(f"{what} holds no whole face of the mesh's boundary. Correct it.")
 
 
+def _on_the_plane(body: Mesh, near: Array, region: Region) -> Array:
+    """The outermost layer of the nodes `near` a plane: at a notch, a whole element may be within its tolerance."""
+    assert body.points is not None
+    offsets, normal = body.points - np.array(region.point), np.array(region.normal)
+    height = offsets @ normal / np.linalg.norm(normal)
+    tilt = _THREE_DIGITS if np.count_nonzero(normal) > 1 else 0.0
+    near = near | (np.abs(height) <= tilt * np.linalg.norm(offsets, axis=1))
+    touching = [cells[near[cells].any(axis=1)] for cells in body.cells.values()]
+    inwards = height if sum(height[cells].sum() for cells in touching) > 0 else -height
+    for cells in touching:
+        above = inwards[cells] - inwards[cells].min(axis=1, keepdims=True)
+        near[cells[above > _OFF_THE_FACE * above.max(axis=1, keepdims=True)]] = False
+    return near
+
+
 def find_cuts(job: Job, mesh: Mesh) -> tuple[list[Array], list[Note]]:
     """A mask of nodes for each cut that the job or the file names. A face is cut if one mask holds all its nodes."""
     stated, body, where = job.source.cut_faces, body_of(mesh), f"{job.label}: source.cut_faces"
@@ -36,6 +54,8 @@ def find_cuts(job: Job, mesh: Mesh) -> tuple[list[Array], list[Note]]:
     for number, region in enumerate(stated or (), start=1):
         what = described(region)
         cuts[what] = nodes_in(region, mesh, f"{where}[{number}]")
+        if region.normal is not None:
+            cuts[what] = _on_the_plane(body, cuts[what], region)
         _check_is_a_face(body, cuts[what], f"{where}[{number}]: {what}")
     if not cuts:
         return [], []

@@ -54,6 +54,24 @@ def test_a_line_from_the_rim_of_a_cut_runs_as_in_the_whole_part():
     assert result.field("life")[[rim, middle]] == pytest.approx(basquin_life(425, 425), rel=1e-3)
 
 
+@pytest.mark.parametrize("kind", ["hexahedron", "tetra"])
+def test_a_plane_takes_no_thin_layer_of_elements_beside_it(kind):
+    tetras = [[0, 1, 2, 6], [0, 2, 3, 6], [0, 3, 7, 6], [0, 7, 4, 6], [0, 4, 5, 6], [0, 5, 1, 6]]
+    cells = CELLS if kind == "hexahedron" else {"tetra": CELLS["hexahedron"][:, tetras].reshape(-1, 4)}
+    mesh = Mesh(MESH.node_id, np.column_stack([np.where(X == 1, 5e-4, X), Y, Z]), cells)
+    plane = {"point": [0, 0, 0], "normal": [1, 0, 0]}
+    plain, halved = (left_out(run(200 + 200 * X, faces, mesh)) for faces in (None, plane))
+    assert (halved & ~plain == ON_FACE).all()
+
+
+def test_an_oblique_normal_of_three_digits_takes_the_whole_cut():
+    cos, sin = np.cos(np.pi / 8), np.sin(np.pi / 8)
+    mesh = replace(MESH, points=np.column_stack([cos * X - sin * (Y + 6), sin * X + cos * (Y + 6), Z]))
+    plane = {"point": [0, 0, 0], "normal": [0.924, 0.383, 0]}
+    plain, halved = (left_out(run(200 + 200 * X, faces, mesh)) for faces in (None, plane))
+    assert (halved & ~plain == ON_FACE).all()
+
+
 @pytest.mark.parametrize(
     ("cut", "message"),
     [
