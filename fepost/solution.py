@@ -42,6 +42,8 @@ class State:
     nodal_diameter: int | None = None
     takes_time: bool | None = None
     """False where `time` only counts the steps of a static solution; None where the file can't tell."""
+    is_two_frames: bool = False
+    """True for a cyclic mode of an .odb, which release 0.1.0 counted as two states."""
 
 
 @dataclass

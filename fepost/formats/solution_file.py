@@ -89,8 +89,9 @@ def _write_states(group: Any, states: list[State]) -> None:
     group["is_perturbation"] = [state.is_perturbation for state in states]
     group["time"] = np.array([state.time for state in states], dtype=float)
     group["frequency"] = np.array([state.frequency for state in states], dtype=float)
-    if any(state.is_complex for state in states):
-        group["is_complex"] = [state.is_complex for state in states]
+    for name in ("is_complex", "is_two_frames"):
+        if any(getattr(state, name) for state in states):
+            group[name] = [getattr(state, name) for state in states]
     for name in ("nodal_diameter", "takes_time"):
         if any(getattr(state, name) is not None for state in states):
             group[name] = np.array([getattr(state, name) for state in states], dtype=float)

@@ -13,7 +13,18 @@ from fepost.solution import Array
 
 _HERTZ = {"hz": 1.0, "1/s": 1.0, "cps": 1.0, "khz": 1e3}
 _FREQUENCY = re.compile(r"f|fr|freq.*|k?hz|频率")
-_NO_DENSITY = re.compile(r"\bdb\b|√|sqrt|\brt ?hz|hz\^?\(?-?0[.,]5|rad|octave|\bamplitude\b")
+_PER_HERTZ = re.compile(r"[²2]\)? ?(?:/|per) ?hz")
+_DENSITY = re.compile(rf"\b[pa]sd\b|density|谱密度|{_PER_HERTZ.pattern}")
+_NOT_HERTZ = re.compile(r"khz|\brad\b|\bradians?\b|rpm|\bcpm\b|omega|ω|^w$|\border\b|\btime\b|^speed$")
+# A load may be in rad or rad/s², but no density is per radian. A title's "±3 dB" is a tolerance.
+_OTHER_SCALE = (
+    r"(?<![\d.])(?<!\d )\bdb\b(?! ?/ ?oct)|decibel|√|sqrt|\brt ?hz|hz\^?\(?-?0[.,]5"
+    r"|(?:/|per) ?\(?(?:rad\b|khz)|(?:two|double|2).sided"
+)
+_NO_DENSITY = re.compile(rf"{_OTHER_SCALE}|\bdb\b|khz|octave|\b(?:log(?:10)?|lg|ln)\b")
+_OF_AMPLITUDES = re.compile(r"\b(?:amplitude|magnitude|g?rms|peak)\b")
+_TITLE_OF_OTHER_UNITS = re.compile(rf"{_OTHER_SCALE}|\b(?:f|freq\w*)\W+(?:in )?(?:khz|rad\b|rpm|cpm)")
+_ASIDE = re.compile(r"slope|oct|note|remark|comment|source|label|\b(?:no|id|point|index|row)\b|备注|序号")
 _GAUSS_POINTS = 4
 _WIDEST_STEP = 1.2  # of frequency, in the integration
 
@@ -45,19 +56,46 @@ class LoadSpectrum:
         return frequency, (half * weights).ravel() * self.at(frequency)
 
 
+def _heading(table: Table, name: str) -> str:
+    return f"{name} {table.unit(name)}".lower().replace("_", " ").strip()
+
+
 def _columns(table: Table) -> tuple[str, str]:
+    """Of the frequency and the density. Among more than two columns, names must tell which they are."""
     names = [name for name in table.names if name]
-    if len(names) != 2:
-        raise InputError(f"{table.path} has {len(names)} columns. Keep two: the frequency in Hz, and load²/Hz.")
-    named = [
-        bool(_FREQUENCY.fullmatch(split_unit(name)[0].strip().lower())) or table.unit(name).lower() in _HERTZ
+    frequencies = [
+        name
         for name in names
+        if _FREQUENCY.fullmatch(split_unit(name)[0].strip().lower()) or table.unit(name).lower() in _HERTZ
     ]
-    return (names[1], names[0]) if named == [False, True] else (names[0], names[1])
+    densities = [name for name in names if _DENSITY.search(_heading(table, name))]
+    if len(names) == 2:
+        reversed_order = frequencies == names[1:] or densities == names[:1]
+        return (names[1], names[0]) if reversed_order else (names[0], names[1])
+    others = [_heading(table, name) for name in names if name not in (*frequencies, *densities)]
+    if len(frequencies) == len(densities) == 1 and frequencies != densities and all(map(_ASIDE.search, others)):
+        return frequencies[0], densities[0]
+    count = f"{len(names)} column{'s' * (len(names) != 1)}"
+    raise InputError(f"{table.path} has {count}. Keep two: the frequency in Hz, and load²/Hz.")
+
+
+def _check_units(table: Table, of_frequency: str, of_density: str) -> None:
+    heading = _heading(table, of_density)
+    if _NO_DENSITY.search(heading) or (_OF_AMPLITUDES.search(heading) and not _PER_HERTZ.search(heading)):
+        raise InputError(
+            f"{table.path}: '{of_density}' is not in load²/Hz. Convert it to the load's one-sided mean square per Hz."
+        )
+    if _PER_HERTZ.search(heading) and "hz" in _heading(table, of_frequency):
+        return
+    for remark in (one for one in table.remarks if _TITLE_OF_OTHER_UNITS.search(one.text.lower())):
+        raise InputError(
+            f"{table.path} says '{remark.text:.80}'. Give a one-sided density in load²/Hz against Hz, and name the "
+            "columns so, as in: frequency (Hz), psd (N²/Hz)."
+        )
 
 
 def _in_hertz(table: Table, name: str) -> Array:
-    stated = table.unit(name) or next(iter(re.findall(r"(?i)khz|rad|rpm|omega|ω|order", name)), "Hz")
+    stated = table.unit(name) or next(iter(_NOT_HERTZ.findall(_heading(table, name))), "Hz")
     if stated.lower() not in _HERTZ:
         raise InputError(
             f"{table.path}: '{name}' is in {stated}. Give the frequency in Hz, and the density in load²/Hz."
@@ -73,9 +111,7 @@ def read_spectrum(path: Path, where: str) -> LoadSpectrum:
     except NoHeader:
         table = read_table(path, ["frequency", "density"])
     of_frequency, of_density = _columns(table)
-    heading = f"{of_density} {table.unit(of_density)}".lower().replace("_", " ")
-    if _NO_DENSITY.search(heading) or "khz" in heading:
-        raise InputError(f"{path}: '{of_density}' is not in load²/Hz. Convert it to the load's mean square per Hz.")
+    _check_units(table, of_frequency, of_density)
     frequency, density = _in_hertz(table, of_frequency), table.numbers(of_density)
     if len(negative := np.flatnonzero((frequency < 0) | (density < 0))):
         raise InputError(

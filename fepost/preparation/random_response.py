@@ -14,6 +14,7 @@ from fepost.mechanics.tensor_arrays import LARGEST_NUMBER, floats, von_mises
 from fepost.mechanics.tensors import mises, put_at, row
 from fepost.preparation.blocks import States
 from fepost.preparation.load_spectrum import LoadSpectrum
+from fepost.preparation.sweep_ends import End, ends_of, unsolved_variance
 from fepost.preparation.vibratory import Vibratory, check_cycles, read_parts
 from fepost.solution import Array, Note, Solution
 
@@ -21,6 +22,7 @@ _ORDERS = np.array([0, 1, 2, 4])  # of the moments
 _UNSOLVED = 0.01  # of the load's mean square
 # Of the greatest m0. A peak that is stepped over by a hundred of its widths holds some 150 times what is seen of it.
 _SLIGHT_PEAK = 1e-4
+_MORE_VARIANCE = 1.05  # which at b = -0.1 is 1.3 times the damage
 
 
 def _solved_states(names: list[int | str], source: Solution, states: States, where: str) -> list[int]:
@@ -116,8 +118,10 @@ def _refuse_coarse_steps(peaks: list[_Peak], greatest: float, where: str) -> Non
     )
 
 
-def _moments(source: Solution, used: list[int], solved: Array, weights: Array, where: str) -> tuple[Array, Array]:
-    """Each node's moments, and the response that adds most to them. One state at a time is in memory."""
+def _moments(
+    source: Solution, used: list[int], solved: Array, weights: Array, where: str
+) -> tuple[Array, Array, list[_Peak]]:
+    """Each node's moments; the response that adds most to them; and the peaks. One state at a time is in memory."""
     size, peaks = source.mesh.node_count, list[_Peak]()
     moments, most, parts = np.zeros((size, len(_ORDERS))), np.zeros(size), np.zeros((size, 2, 6))
     window: list[tuple[int, Array]] = []
@@ -137,8 +141,21 @@ def _moments(source: Solution, used: list[int], solved: Array, weights: Array, w
         if len(window) == 3:
             rows, (before, top, after) = zip(*window, strict=True)
             peaks += _unresolved(solved[list(rows)], before, top, after, weights[list(rows), 0].max())
-    _refuse_coarse_steps(peaks, np.fmax.reduce(moments[:, 0]), where)
-    return moments, parts
+    return moments, parts, peaks
+
+
+def _at_an_end(end: End, weights: Array) -> _Peak:
+    variance = weights[end.row, 0] * end.squares.max()
+    return _Peak(variance, (end.frequency + end.inner) / 2, abs(end.frequency - end.inner), 0.0)
+
+
+def _load_beyond(share: float, variance: Array, ends: list[End], spectrum: LoadSpectrum) -> str:
+    """How much of the load the sweep leaves out, if that could matter: a resonance makes much of very little."""
+    if share > _UNSOLVED:
+        return f"{share:.0%}"
+    with_resonance = variance + sum(unsolved_variance(end, spectrum) for end in ends)
+    could_matter = np.fmax.reduce(with_resonance) > _MORE_VARIANCE * np.fmax.reduce(variance)
+    return f"{100 * share:.2g}%" if could_matter else ""
 
 
 def random_vibration(
@@ -150,7 +167,10 @@ def random_vibration(
     span = f"{solved[0]:.6g} to {solved[-1]:.6g} Hz"
     if not weights.any():
         raise InputError(f"{where}: {vibration.psd} has no load from {span}, where the response is. Solve its range.")
-    moments, parts = _moments(source, used, solved, weights, f"{where}.states")
+    moments, parts, peaks = _moments(source, used, solved, weights, f"{where}.states")
+    ends = list(ends_of(source, used, solved))
+    for found in (peaks, [_at_an_end(end, weights) for end in ends if end.turns]):
+        _refuse_coarse_steps(found, np.fmax.reduce(moments[:, 0]), f"{where}.states")
     m0, m1, m2, m4 = np.where(moments[:, :1] > 0, moments, 1.0).T
     rms, rate = abs(1.0 if vibration.scale is None else vibration.scale) * np.sqrt(moments[:, 0]), np.sqrt(m2 / m0)
     parts[:, 0], parts[:, 1] = ellipses.at_phase(parts, ellipses.peak_phase(parts)), 0.0
@@ -162,11 +182,12 @@ def random_vibration(
         f"The greatest rms stress is {rms[worst]:.4g} MPa, at node {source.node_id[worst]} and {rate[worst]:.4g} Hz."
     )
     notes = [Note(message, warning=False)]
-    if beyond > _UNSOLVED:
+    if share := _load_beyond(beyond, moments[:, 0], ends, spectrum):
         message = (
-            f"{place}: {beyond:.0%} of the load's mean square lies outside the solved {span}, and counts for nothing. "
+            f"{place}: {share} of the load's mean square lies outside the solved {span}, and counts for nothing. "
             "Solve the whole range, or accept this if the part has no resonance there."
         )
         notes.append(Note(message, code="spectrum_beyond_response", doubt=True))
     bandwidth = np.column_stack([rate / rate[worst], m1 / np.sqrt(m0 * m2), m2 / np.sqrt(m0 * m4)])
-    return Vibratory(parts, check_cycles(rate[worst] * (vibration.duration or 0.0), where), notes, bandwidth)
+    cycles = check_cycles(rate[worst] * (vibration.duration or 0.0), where)
+    return Vibratory(parts, cycles, notes, (used[0], used[-1]), bandwidth)

@@ -16,11 +16,13 @@ from fepost.job import duty as tables
 from fepost.mechanics.ellipses import greatest_principal
 from fepost.mechanics.tensor_arrays import extreme_principal, floats, von_mises
 from fepost.preparation.blocks import Mixture, States
+from fepost.preparation.state_numbers import renumbered
 from fepost.solution import Array, Note, Solution
 
 MOST_VIBRATION_CYCLES = 1e15
 _STRONGEST = 500
 _SAME_FREQUENCY = 1e-3
+_SLOWER = 1.3  # speed and heat move a frequency by less
 
 
 class Vibratory(NamedTuple):
@@ -29,6 +31,8 @@ class Vibratory(NamedTuple):
     cycles: float
     """In one run through the block"""
     notes: list[Note]
+    states: tuple[int, ...]
+    """The solved states that it is made of; of a sweep, the first and the last"""
     bandwidth: Array | None = None
     """Of a random vibration: as `Loads.bandwidth`"""
 
@@ -145,7 +149,15 @@ def steady_vibration(vibration: tables.Vibration, source: Solution, states: Stat
         raise InputError(f"{where}: the state has no frequency of its own. Add frequency, in Hz.")
     cycles = check_cycles(vibration.cycles or (frequency or 0.0) * (vibration.duration or 0.0), where)
     found = f"{where.split(': ')[-1]}: {named} times {scale:.6g}, {cycles:.6g} cycles."
-    return Vibratory(floats(scale * parts), cycles, [Note(found, warning=False)])
+    notes = [Note(found, warning=False), *renumbered(source, used, states.file, vibration.frequency)]
+    if frequency and own_frequency and own_frequency > _SLOWER * frequency:
+        message = (
+            f"{where.split(': ')[-1]}: frequency is {frequency:.6g} Hz, but {named} is at {own_frequency:.6g} Hz, "
+            f"which makes {own_frequency / frequency:.3g} times the cycles. Check its unit and the state's number, or "
+            "leave frequency out."
+        )
+        notes.append(Note(message, code="vibration_frequency", doubt=True))
+    return Vibratory(floats(scale * parts), cycles, notes, tuple(used))
 
 
 def warnings_of(source: Solution, states: States, main: Solution) -> list[Note]:

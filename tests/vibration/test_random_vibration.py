@@ -10,6 +10,7 @@ import fepost
 from fepost.common.status import Status
 from fepost.errors import InputError
 from fepost.formats.solution_file import write_solution
+from fepost.formats.text.toml import read_toml
 from support.jobs import command, doubts, job_for, rotated, uniaxial, write_job
 from support.vibrating import BASQUIN, as_modes, basquin_life, harmonic, ring, tensor
 
@@ -130,6 +131,35 @@ def test_steps_over_half_a_peaks_width_are_refused(psd, widths, offset):
             ring(solution, psd([(60, 1300, 10)]))
 
 
+@pytest.mark.parametrize(
+    "frequencies",
+    [[20, 2000], [400, *range(700, 2000, 5)], [*range(20, 300, 5), 2000], [500, *range(600, 2000, 5)]],
+    ids=["only", "first", "last", "from the peak"],
+)
+def test_a_resonance_in_an_end_step_is_refused(psd, frequencies):
+    with pytest.raises(InputError, match="Hz apart, and the resonance"):
+        ring(oscillator(frequencies), psd([(frequencies[0], frequencies[-1], 10)]))
+
+
+@pytest.mark.parametrize("band", [(498, 700), (300, 502), (300, 500)])
+def test_fine_steps_may_end_on_a_resonance(psd, band):
+    assert not doubts(ring(oscillator(np.arange(band[0], band[1] + 1, 2.0)), psd([(*band, 1)])))
+
+
+@pytest.mark.parametrize(
+    ("solved", "table", "doubted"),
+    [
+        ((20, 400), "20,30\n2500,1.5e-5\n", True),
+        ((600, 2000), "400,1e-3\n600,1e-2\n2000,1\n", True),
+        ((20, 1996), "10,1\n2000,1\n", False),
+        ((20, 1500), "20,1\n1000,1\n2500,1e-6\n", False),
+    ],
+)
+def test_a_slight_load_beyond_the_sweep_is_a_doubt_if_a_resonance_could_make_it_count(psd, solved, table, doubted):
+    result = ring(oscillator(np.arange(solved[0], solved[1] + 1, 4.0)), psd([], table))
+    assert ("spectrum_beyond_response" in doubts(result)) == doubted
+
+
 def test_a_coarse_peak_that_no_load_reaches_is_no_fault(psd):
     assert np.isfinite(ring(oscillator(np.arange(10, 900, 25.0)), psd([(20, 200, 100)])).field("life"))
 
@@ -158,6 +188,9 @@ def test_the_safety_factor_scales_the_random_stress(psd):
         "490,500\n510,500\n",
         "Rig 4\nPSD (N²/Hz);Frequency (Hz)\n500,0;490\n\n500,0;510\n",
         "f (kHz),G\n0.51,500\n0.49,500\n",
+        "Tolerance 3 dB\nHz,radial load PSD\n490,500\n510,500\n",
+        "Hz,PSD amplitude (rad²/Hz)\n490,500\n510,500\n",
+        "Frequency (Hz),Slope (dB/oct),ASD (g²/Hz),Remarks\n490,0,500,flat\n510,,500,\n",
     ],
 )
 def test_spectra_as_people_save_them(psd, text):
@@ -170,6 +203,13 @@ def test_spectra_as_people_save_them(psd, text):
         ("f (rad/s),G\n490,5\n510,5\n", "is in rad/s"),
         ("f,G (dB)\n490,5\n510,5\n", "not in load²/Hz"),
         ("f,G (g/√Hz)\n490,5\n510,5\n", "not in load²/Hz"),
+        ("f,two-sided PSD\n490,5\n510,5\n", "one-sided"),
+        ("f,log10 PSD\n490,5\n510,5\n", "not in load²/Hz"),
+        ("f,Magnitude (g)\n490,5\n510,5\n", "not in load²/Hz"),
+        ("CPM,G\n490,5\n510,5\n", "is in cpm"),
+        ("Frequencies in rad/s\nf,G\n490,5\n510,5\n", "says 'Frequencies in rad/s'"),
+        ("PSD in dB\nf,G\n490,5\n510,5\n", "says 'PSD in dB'"),
+        ("Hz,psd x,y\n490,5,5\n510,5,5\n", "3 columns"),
         ("f,G\n490,-5\n510,5\n", "line 2: a value is negative"),
         ("f,G\n490,5\n520,5\n510,5\n", "line 4: the frequencies are out of order"),
         ("f,G\n490,0\n510,0\n", "holds no load"),
@@ -197,6 +237,11 @@ def test_bad_spectra_are_refused(psd, text, message):
 def test_bad_jobs_are_refused(psd, keys, message):
     with pytest.raises(InputError, match=message):
         ring(LEVEL, psd(NARROW) | keys)
+
+
+def test_a_spectrum_may_have_a_windows_path(tmp_path):
+    (tmp_path / "job.toml").write_text('psd = "loads\\rig.csv"')
+    assert read_toml(tmp_path / "job.toml") == {"psd": "loads/rig.csv"}
 
 
 def test_modes_and_two_sweeps_are_no_response(psd):

@@ -21,7 +21,7 @@ _PIECE = re.compile(
 _TYPED = {"\u00a0": " ", "\u3000": " ", "\u2212": "-", "\u2013": "-", "＝": "=", "，": ","}
 _ESCAPE = re.compile(r"\\(?:\\|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})")
 _COMMA_NUMBER = re.compile(r"([^=#]+=\s*)([-+]?\d+),(\d+)((?:[eE][-+]?\d+)?)(\s*(?:#.*)?)")
-_PATH_KEYS = {"path", "mesh", "file", "history", "plugins", "posterior"}
+_PATH_KEYS = {"path", "mesh", "file", "history", "psd", "plugins", "posterior"}
 _BOOLEAN = re.compile(r"([^=#]+=\s*)(true|false)(\s*(?:#.*)?)", re.IGNORECASE)
 
 

@@ -319,7 +319,7 @@ def export_frames(odb, picked, options, archive):
             vibrates = vibrates or bool(member)
             record = {"step": text(step.name), "frame": text(frame.description), "blocks": blocks}
             record["perturbation"] = preloaded and linear and "Base State" not in frame.description
-            record["procedure"], record["complex"] = procedure, bool(member)
+            record["procedure"], record["complex"], record["two_frames"] = procedure, bool(member), twin is not None
             diameter, start = getattr(frame, "cyclicModeNumber", None), getattr(step, "totalTime", None)
             record["nodal_diameter"] = None if diameter is None or diameter < 0 else int(diameter)
             record["step_start"] = None if start is None or start < 0 else float(start)

@@ -28,6 +28,7 @@ _OF_STATES: dict[str, type] = {
     "is_mode": bool,
     "is_perturbation": bool,
     "is_complex": bool,
+    "is_two_frames": bool,
     "nodal_diameter": int,
     "takes_time": bool,
 }

@@ -39,7 +39,7 @@ def _state(frame: Record) -> State:
     if (diameter := frame.get("nodal_diameter")) is not None and state.is_mode:
         state = replace(state, label=f"{state.label}, nodal diameter {diameter}", nodal_diameter=diameter)
     if frame.get("complex"):
-        return replace(state, time=None, is_complex=True)
+        return replace(state, time=None, is_complex=True, is_two_frames=frame.get("two_frames", False))
     if state.time is None:
         return state
     time = state.time + (frame.get("step_start") or 0)
