@@ -20,7 +20,7 @@ partial_amplitude partial_model perturbation_state plastic_states_scaled plastic
 posterior_doubtful repeated_state report_incomplete runout_hides_damage samples_out_of_range samples_unevaluated
 scatter_incomplete section_yields service_not_sampled shear_order state_numbers steady_state_scaled stored_warning
 temperature_mismatch temperature_unit thermal_cycle thin_wall too_few_samples units_overridden unloading_not_solved
-worse_under_scatter
+vibration_frequency worse_under_scatter
 """
 _OF_SPECTRA = ("spectrum_beyond_response", "spectrum_ignores_curve", "spectrum_yields")
 _OF_CREEP = """

@@ -74,6 +74,8 @@ class Vibration:
     """Whether its components are out of phase anywhere"""
     spectrum: str | None = None
     """The file of a random vibration's load"""
+    states: tuple[int, ...] = ()
+    """The solved states that hold it, if they are in the main file"""
 
 
 @dataclass(frozen=True)

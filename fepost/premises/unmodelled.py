@@ -31,4 +31,4 @@ def check(evidence: Evidence) -> Iterator[Note]:
     if plan.accumulation.linear and len(plan.all_blocks) > 1:
         yield unchecked("That the order of large and small cycles matters only through residual stress (Miner's rule).")
     if any(block.vibration for block in plan.all_blocks):
-        yield unchecked("That the vibration keeps its stated size and shape, with all its components in phase.")
+        yield unchecked("That the vibration keeps its stated size, shape and phases.")

@@ -38,6 +38,7 @@ from fepost.preparation.materials import Group, checked_materials, fit_for, foll
 from fepost.preparation.net_sections import NetSection, net_sections
 from fepost.preparation.random_response import random_vibration
 from fepost.preparation.selection import select_nodes
+from fepost.preparation.state_numbers import renumbered
 from fepost.preparation.surfaces.skin import Part
 from fepost.preparation.survey import RIVAL, survey
 from fepost.preparation.vibratory import Vibratory, steady_vibration, vibration_instant, vibration_source, warnings_of
@@ -238,12 +239,13 @@ class _Preparation:
                 instant = vibration_instant(table.vibration, block.loop, where)
                 found = vibratory[b] = self.vibratory(table.vibration, solution, states, where)
                 own = replace(block.vibration, cycles=found.cycles, instant=instant, is_complex=found.is_complex)
-                block = replace(block, vibration=own)
+                block = replace(block, vibration=replace(own, states=() if table.vibration.path else found.states))
             blocks.append(block)
         plan, blocks = add_times(plan, job, blocks, self.block_tables(), solution, self.notes)
         blocks, used = resolving.compact(blocks, timed_states(plan, blocks))
         plan = replace(plan, blocks=blocks[: len(plan.blocks)], flown_blocks=blocks[len(plan.blocks) :])
         plan = with_states_used(plan, used)
+        self.notes += renumbered(solution, used.tolist(), self.main_path)
         return replace(plan, fixed_states=fixed_positions(job, states, used)), used, vibratory
 
 
