@@ -11,12 +11,16 @@ import pytest
 
 import fepost
 from fepost.errors import InputError
+from fepost.formats.solution_file import write_solution
 from fepost.toolkit import von_mises
 from support.abaqus_files import CUBE, CUBE_POINTS, columns, hooke, linear_stress, rpt_header, rpt_table
 from support.ansys_rst_writer import Element, ResultSet, write_rst
+from support.frd_writer import block_header, brick_mesh, rows
+from support.jobs import doubts, job_for
 from support.odb_databases import INSTANCES, database, frame
 from support.odb_scripts import run_script
 from support.text_writers import prnsol
+from support.vibrating import BASQUIN
 
 SOLVED = Path(__file__).parent / "solved"
 A, B, C = np.random.default_rng(0).uniform(-99, 99, (3, 8, 6)).round(2)
@@ -70,6 +74,21 @@ def test_calculix_cyclic_modes(solver_cases):
     solution = fepost.read(solver_cases / "cyclic_modal.frd")
     assert [state.nodal_diameter for state in solution.states] == [0, 1, 2, 3, 4]
     assert peak(solution, 0) == pytest.approx(236_300, rel=5e-4) and not warned(solution)
+
+
+def test_calculix_writes_the_temperature_with_each_part_of_a_response(tmp_path):
+    ids = np.arange(1, 9)
+
+    def read(again):
+        blocks = [("NDTEMP", np.full((8, 1), 650)), ("STRESS", A), ("NDTEMP", np.full((8, 1), again)), ("STRESSI", B)]
+        text = "".join(block_header(name, 1, *values.shape) + rows(values, ids) for name, values in blocks)
+        (tmp_path / "job.frd").write_text(f"    1C\n{brick_mesh(ids, CUBE, [ids])}{text} 9999\n")
+        return fepost.read(tmp_path / "job.frd")
+
+    np.testing.assert_allclose(read(650).stress_imaginary, [B])
+    assert (read(650).temperature == 650).all()
+    with pytest.raises(InputError, match="two results for the same nodes"):
+        read(20)
 
 
 def test_a_calculix_mode_without_its_imaginary_part_is_refused(tmp_path):
@@ -147,6 +166,14 @@ def test_both_parts_of_an_ansys_response_are_turned_to_global_axes(tmp_path):
     np.testing.assert_allclose(found, [[0, 100, 0, 0, 0, 0], [0, 40, 0, 0, 0, 0]], atol=1e-9)
 
 
+def test_a_multistage_model_raises_a_doubt_and_its_modes_are_refused(tmp_path):
+    sets = [ResultSet([{"stress": A}])]
+    static = fepost.read(write_rst(tmp_path / "file.rst", CUBE, [BRICK], sets, stages=2))
+    assert "partial_amplitude" in [note.code for note in static.notes if note.doubt]
+    with pytest.raises(InputError, match="multistage"):
+        fepost.read(write_rst(tmp_path / "file.rst", CUBE, [BRICK], sets, {8: 2}, stages=2))
+
+
 def response(hertz, real, imaginary):
     both, other = frame(f"Increment      1: Frequency =    {hertz}", real), frame("", imaginary)
     blocks = (dict(one["fieldOutputs"]["repository"])["S"]["bulkDataBlocks"] for one in (both, other))
@@ -180,6 +207,25 @@ def test_either_frame_of_a_cyclic_mode_brings_the_other_and_one_alone_is_refused
     for alone in cyclic_mode(3, 4):
         with pytest.raises(SystemExit, match=r"with no (imaginary frame|real one)"):
             run_script(database(tmp_path / "job.odb", {"Modes": [alone]}))
+
+
+@pytest.mark.parametrize("name", ["job.fepost.npz", "job.h5"])
+def test_a_number_that_meant_another_frame_in_the_first_format_raises_a_doubt(tmp_path, name):
+    spin = [frame("Increment      1: Step Time =    1.000", 1)]
+    second = [
+        one | {"description": MODE.replace("174.35", "174.61"), "cyclicModeNumber": 4} for one in cyclic_mode(1, 2)
+    ]
+    run_script(database(tmp_path / "job.odb", {"Spin": spin, "Modes": cyclic_mode(3, 4) + second, "Stop": spin}))
+    write_solution(fepost.read(tmp_path / "job.fepost.npz", units="mm-MPa"), tmp_path / "job.h5")
+
+    def is_doubted(static, **vibration):
+        block = {"states": [0, static], "count": 1, "vibration": {"scale": 0.1, "duration": 1, **vibration}}
+        source, analysis = {"units": "mm-MPa"}, {"models": ["basquin"]}
+        job = job_for(tmp_path / name, [block], source=source, material=BASQUIN, analysis=analysis)
+        return "state_numbers" in doubts(fepost.run(job, threads=1))
+
+    assert not is_doubted(1, state=2) and not is_doubted(1, state=3, frequency=174.61)
+    assert is_doubted(1, state=3) and is_doubted(1, state=3, frequency=174.35) and is_doubted(4, state=2)
 
 
 def test_the_frames_of_a_cyclic_mode_in_the_first_format_keep_their_numbers(tmp_path):
