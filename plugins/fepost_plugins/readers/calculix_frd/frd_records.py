@@ -240,7 +240,7 @@ def read_records(source: FrdBytes) -> Records:
 
 def read_block(source: FrdBytes, places: list[Place]) -> tuple[Array, Array]:
     """Node numbers and their values."""
-    parser, pieces = _Parser(source), []
+    parser, pieces = _Parser(source), list[tuple[Array, Array]]()
     with parser.checked():
         for place in places:
             parser.position = place.position
