@@ -56,3 +56,4 @@ class Flag(IntFlag):
     LINE_CUT_SHORT = 8
     CHANGED_SHAPE = 16
     TEMPERATURE_OUTSIDE = 32
+    UNDER_PRESSURE = 64

@@ -24,9 +24,8 @@ def _rates(law: GrowthLaw, material: Material) -> list[float]:
         constants = Constants(material, heat)
         peak = np.minimum([20.0], constants.fracture_toughness / 2)
         exponent = constants.growth_exponent if material.has("growth_exponent") else 3.0
-        found.append(
-            float((law.rate(TipCycles(peak, np.zeros(1), np.full(1, 10.0)), constants) * (20 / peak) ** exponent)[0])
-        )
+        rate = law.rate(TipCycles(peak, np.zeros(1), np.full(1, 10.0)), constants) * (20 / peak) ** exponent
+        found.append(float(rate[0]))
     return found
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from fepost.common.crack_codes import BOUNDS, ENDINGS, FAILURES, End, Flag
 from fepost.common.wording import number
 from fepost.cracks.duty import duty_of
-from fepost.cracks.grower import Grower
-from fepost.cracks.places import Followed, shortest_if
+from fepost.cracks.grower import Followed, Grower
+from fepost.cracks.places import shortest_if
 from fepost.premises.evidence import MUCH
 from fepost.premises.rest import from_rest
 from fepost.solution import Array, Note
@@ -31,6 +31,12 @@ _OF_FLAGS = {
         "temperature_outside",
         True,
         "is outside the temperatures of the growth constants. Give the material constants for that temperature.",
+    ),
+    Flag.UNDER_PRESSURE: (
+        "crack_under_pressure",
+        True,
+        "starts at a surface that is under pressure. A fluid would open it further, and a contact would fret it, and "
+        "neither is counted. For a fluid, add a state of uniform tension as great as the pressure.",
     ),
     Flag.ABOVE_YIELD: (
         "crack_above_yield",

@@ -4,7 +4,8 @@ The loads are the solved states in use, and then the real and the imaginary part
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -98,7 +99,7 @@ class Duty:
     runs: float
     """Through any block, in a pass"""
 
-    @property
+    @cached_property
     def most_cycles(self) -> int:
         lengths = self.blocks[:, 1] - self.blocks[:, 0] + 2 * (self.blocks[:, 2] != _STILL)
         return int((self.members @ lengths // 2).sum()) + len(self.blocks)
@@ -106,9 +107,6 @@ class Duty:
     def count(self, values: Array) -> Counted:
         """Of (signals, loads) values."""
         return Counted(*_count(floats(values), self.which, self.weights, self.blocks, self.members, self.most_cycles))
-
-    def part(self, rows: Array | slice) -> "Duty":
-        return self if len(self.times) == 1 else replace(self, times=self.times[rows])
 
 
 def duty_of(plan: Plan, states: int, counts: Array | None = None, interleaved: bool = False) -> Duty:

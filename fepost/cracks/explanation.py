@@ -9,9 +9,10 @@ from fepost.common.display import Display, display_of
 from fepost.common.sections import Section, Table
 from fepost.common.units import PSI, Unit
 from fepost.common.wording import number
-from fepost.cracks.grower import Grower
+from fepost.cracks.front import Front
+from fepost.cracks.grower import Followed, Grower
 from fepost.cracks.intensity import stations
-from fepost.cracks.places import Followed, Record, follow, place_records, stated
+from fepost.cracks.places import Record, place_records, stated
 from fepost.cracks.sections import growth_chart, place_table
 from fepost.cracks.stage import flag_yield
 from fepost.errors import InputError
@@ -60,7 +61,8 @@ def _of_the_worst(grower: Grower, followed: list[Followed], display: Display) ->
         [number(round(display.length.of(depths[k]), 9)), *(number(display.stress.of(v[k])) for v in counted[-2:])]
         for k in range(0, min(int(np.searchsorted(depths, reached)) + 2, len(depths)), 2)
     ]
-    needs, sets = grower.setup.law.needs(each.group.material), each.growth.front.constants(row)
+    law, material = grower.setup.law, each.group.material
+    needs, sets = law.needs(material), Front(law, material, grower.setup.duty, each.cracks).constants(row)
     values = [[" or ".join(dict.fromkeys(f"{np.ravel(getattr(c, name))[0]:.6g}" for c in sets))] for name in needs]
     constants = [[name, *value, unit_of(name, grower.study.plan)] for name, value in zip(needs, values, strict=True)]
     return [
@@ -103,7 +105,7 @@ def crack_explained(study: Study, result: Result, index: int) -> tuple[Section, 
             f"Node {result.node_id[index]} no longer gives the crack life of {stored:.6g} that the result holds. "
             f"fepost (then {summary['version']}) or a plugin has changed since the run; run the job again."
         )
-    followed, display = follow(grower, nodes), display_of(summary)
+    followed, display = grower.follow(nodes), display_of(summary)
     [place] = plain(place_records(grower, followed, nodes, np.array([spot.index for spot in result.hot_spots])))
     paragraphs = [f"Crack life: {duration_text(summary, place, 'life')}; {ENDINGS[End[place['end'].upper()]]}."]
     paragraphs += [(grower.setup.law.__doc__ or "").split("\n")[0]]

@@ -14,7 +14,7 @@ from fepost.preparation.gradients.boundary import unit
 from fepost.solution import Array
 
 RANGE, DRIVE, PULL = range(3)
-_ANGLES = 12
+_ANGLES, _ZOOMS = 12, 3
 _GAINS = {DRIVE: 1.002, PULL: 1.1}  # by which another plane must beat those already taken
 _MOST_LOADS = 4  # whose principal directions are tried first
 
@@ -46,11 +46,17 @@ class Facing:
         def turned(angles: Array) -> Array:
             return np.cos(angles)[..., None] * first[:, None] + np.sin(angles)[..., None] * second[:, None]
 
-        values = self.measures(stress, turned(step * np.arange(_ANGLES)[None]))[measure]
-        best = values.argmax(axis=1)
-        before, at, after = (values[rows, (best + k) % _ANGLES] for k in (-1, 0, 1))
-        shift = np.arctan2((after - before) * np.tan(step), 2 * at - before - after) / 2
-        return turned((step * best + shift)[:, None])[:, 0]
+        angles = np.tile(step * np.arange(-1, _ANGLES + 1), (len(rows), 1))
+        # Several loads can give the drive a sharp peak, where a cycle begins to close the crack.
+        for finer in range(1 + _ZOOMS * (measure == DRIVE and stress.shape[1] > 1), 0, -1):
+            values = self.measures(stress, turned(angles))[measure]
+            best = 1 + values[:, 1:-1].argmax(axis=1)
+            if finer > 1:
+                step /= 4
+                angles = angles[rows, best, None] + step * np.arange(-4, 5)
+        before, at, after = (values[rows, best + k] for k in (-1, 0, 1))
+        shift = np.arctan2((after - before) * np.tan(step), 2 * at - before - after).clip(-2 * step, 2 * step) / 2
+        return turned((angles[rows, best] + shift)[:, None])[:, 0]
 
     def principal(self, stress: Array) -> tuple[Array, Array]:
         """The principal directions of the greatest loads, and the measures on them."""

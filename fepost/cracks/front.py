@@ -1,6 +1,8 @@
 """Cracks on their lines, and how fast their tips move at a given size."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -42,6 +44,10 @@ class Cracks:
         return replace(self, **{each.name: getattr(self, each.name)[rows] for each in fields(self)})
 
 
+def joined(parts: Sequence[Cracks]) -> Cracks:
+    return Cracks(*(np.concatenate([getattr(part, each.name) for part in parts]) for each in fields(Cracks)))
+
+
 class Motion(NamedTuple):
     rate: Array
     """(cracks, 2 tips) in mm a pass"""
@@ -58,7 +64,8 @@ class Front:
         self.law, self.material, self.duty, self.cracks = law, material, duty, cracks
         self.shape, self.room = cracks.shape.astype(np.int64), cracks.room.copy()
         self.stress, self.grid = np.ascontiguousarray(cracks.stress), np.ascontiguousarray(cracks.grid)
-        self.heats = self._temperatures()
+        self.buried, self.heats = self.shape == Shape.EMBEDDED, self._temperatures()
+        self._everywhere = None if self.heats[0] is not None or material.varies_by_node else [Constants(material)]
         every = np.arange(len(cracks))
         toughness = [np.broadcast_to(each.fracture_toughness, len(every)) for each in self.constants(every)]
         self.toughness = np.min(toughness, axis=0)
@@ -72,17 +79,19 @@ class Front:
         return list(np.unique([np.clip(t, *np.nan_to_num(self.cracks.heat).T) for t in rows], axis=0))
 
     def constants(self, rows: Array) -> list[Constants]:
-        return [Constants(self.material, None if heat is None else heat[rows], rows) for heat in self.heats]
+        """For each temperature that may be the worst."""
+        heats = (None if heat is None else heat[rows] for heat in self.heats)
+        return self._everywhere or [Constants(self.material, heat, rows) for heat in heats]
 
     def _narrowness(self, rows: Array, size: Array) -> Array:
         """Newman and Raju's factor for a plate of finite width, as far as it exceeds `_WIDE`."""
         reach = np.minimum(size[:, 1] / self.room[rows, 0], 1.0)
         angle = np.pi / 2 * reach * np.sqrt(np.minimum(size[:, 0] / self.cracks.wall[rows], 0.8))
-        return np.where(self.shape[rows] == Shape.EMBEDDED, 1.0, np.maximum(np.cos(angle) ** -0.5 / _WIDE, 1.0))
+        return np.where(self.buried[rows], 1.0, np.maximum(np.cos(angle) ** -0.5 / _WIDE, 1.0))
 
     def depth(self, rows: Array, size: Array) -> Array:
         """Of an embedded crack, its radius."""
-        return np.where(self.shape[rows] == Shape.EMBEDDED, size.mean(axis=1), size[:, 0])
+        return np.where(self.buried[rows], (size[:, 0] + size[:, 1]) / 2, size[:, 0])
 
     def motion(self, rows: Array, size: Array) -> Motion:
         by_load = intensities(self.stress, self.grid, self.cracks.wall, self.shape, rows, size, influence())
@@ -90,8 +99,8 @@ class Front:
         counted = self.duty.count(by_load.reshape(2 * len(rows), -1))
         crack, times = counted.signal // 2, self.duty.times
         cycles = TipCycles(counted.maximum, counted.minimum, self.depth(rows, size)[crack])
-        growth = np.max([self.law.rate(cycles, each) for each in self.constants(rows[crack])], axis=0)
-        growth *= times[0, counted.slot] if len(times) == 1 else times[rows[crack], counted.slot]
+        growth = reduce(np.maximum, (self.law.rate(cycles, each) for each in self.constants(rows[crack])))
+        growth = growth * times[0 if len(times) == 1 else rows[crack], counted.slot]
         rate = np.bincount(counted.signal, growth, 2 * len(rows)).reshape(-1, 2).astype(float)
         beyond = np.bincount(crack, growth * (cycles.ratio > self.law.highest_ratio + 1e-6), len(rows))
         return Motion(rate, counted.peak.reshape(-1, 2), beyond / np.maximum(rate.sum(axis=1), 1e-300))

@@ -1,5 +1,6 @@
 """Growing the job's flaw at any nodes, and keeping the worst crack of each."""
 
+from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from fepost.common.crack_codes import BROKEN, End
 from fepost.common.progress import SILENT, Progress
 from fepost.cracks.duty import Duty, duty_of
 from fepost.cracks.facing import Facing
-from fepost.cracks.front import Cracks
+from fepost.cracks.front import Cracks, joined
 from fepost.cracks.growing import Grown, Growth, flaws
 from fepost.cracks.intensity import STATIONS
 from fepost.cracks.placing import Placer
@@ -22,6 +23,7 @@ from fepost.preparation.study import Study
 from fepost.solution import Array
 
 _NUMBERS_IN_A_BATCH, _MOST_IN_A_BATCH = 2**21, 2048
+_FEW = 500  # nodes, whose histories cost less to keep than to grow again
 _USUAL_EXPONENT = 3.0
 
 
@@ -35,13 +37,21 @@ class Setup(NamedTuple):
     aspect: float
 
 
-def grow(setup: Setup, material: Material, cracks: Cracks) -> tuple[Cracks, list[Grown]]:
+class Followed(NamedTuple):
+    """Cracks of one material, with the history of each."""
+
+    group: Group
+    cracks: Cracks
+    grown: Grown
+
+
+def grow(setup: Setup, material: Material, cracks: Cracks, keep: bool) -> list[Grown]:
     """From each of the depths. This is the work that goes to other threads and processes."""
     count, repeats = len(cracks), len(setup.depths)
     every = cracks.part(np.tile(np.arange(count), repeats))
     start = flaws(every, np.repeat(setup.depths, count), setup.aspect)
-    grown = Growth(setup.law, material, setup.duty, every, start).run()
-    return cracks, [Grown(*(column[k * count : (k + 1) * count] for column in grown)) for k in range(repeats)]
+    grown = Growth(setup.law, material, setup.duty, every, start).run(keep)
+    return [grown.part(slice(k * count, (k + 1) * count)) for k in range(repeats)]
 
 
 def worst_rows(node: Array, life: Array) -> Array:
@@ -83,6 +93,7 @@ class Grower:
         depths = [depth for depth in (settings.depth, settings.detectable_depth) if depth]
         self.setup = Setup(law, duty_of(study.plan, len(study.loads.states)), depths, settings.aspect)
         self.findings, self.in_cells, self.allowed = Findings(size), np.zeros(size, bool), np.zeros(size, bool)
+        self._kept: list[Followed] = []
         for group in study.allowed:
             self.allowed[group.nodes] = True
         if study.part:
@@ -110,13 +121,37 @@ class Grower:
             for start in range(0, len(own), self.batch):
                 yield group, self.placer.place(group, self.facing(group.material), own[start : start + self.batch])
 
+    def _grown(self, nodes: Array, keep: bool) -> Iterator[tuple[Group, Cracks, list[Grown]]]:
+        placed: deque[tuple[Group, Cracks]] = deque()
+
+        def tasks() -> Iterator[tuple[Material, Cracks, bool]]:
+            for group, cracks in self.cracks_at(nodes):
+                placed.append((group, cracks))
+                yield group.material, cracks, keep
+
+        for grown in self.executor.map(grow, self.setup, tasks()):
+            group, cracks = placed.popleft()
+            self._kept += [Followed(group, cracks, grown[0])] * keep
+            yield group, cracks, grown
+
     def grow_at(self, nodes: Array, progress: Progress = SILENT) -> None:
         """Add to the findings those of the nodes that they lack."""
         findings = self.findings
         nodes = np.unique(nodes[findings.end[nodes] == End.NOT_SELECTED])
         findings.end[nodes[~self.in_cells[nodes]]] = End.NO_MESH
-        tasks = ((group.material, cracks) for group, cracks in self.cracks_at(nodes))
         with progress.step("Growing cracks", len(nodes)) as advance:
-            for cracks, grown in self.executor.map(grow, self.setup, tasks):
+            for _, cracks, grown in self._grown(nodes, keep=len(nodes) <= _FEW):
                 findings.add(cracks, *grown)
                 advance(len(np.unique(cracks.node)))
+
+    def follow(self, nodes: Array) -> list[Followed]:
+        """The cracks at these nodes. Those whose histories were not kept are grown again."""
+        kept = np.concatenate([nodes[:0], *(each.cracks.node for each in self._kept)])
+        list(self._grown(np.setdiff1d(nodes, kept), keep=True))
+        found = []
+        for group in self.study.allowed:
+            own = [(each, np.isin(each.cracks.node, nodes)) for each in self._kept if each.group is group]
+            if parts := [(each.cracks.part(rows), each.grown.part(rows)) for each, rows in own if rows.any()]:
+                cracks, grown = zip(*parts, strict=True)
+                found.append(Followed(group, joined(cracks), Grown(*map(np.concatenate, zip(*grown, strict=True)))))
+        return found

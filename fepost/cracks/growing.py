@@ -33,6 +33,11 @@ class Grown(NamedTuple):
     size: Array
     """(cracks, 2): the last depth and half-length"""
     flags: Array
+    history: Array
+    """If kept, a (steps, 5) array for each crack: passes, a, c, and the greatest K at each tip"""
+
+    def part(self, rows: Array | slice) -> "Grown":
+        return Grown(*(column[rows] for column in self))
 
 
 class Growth:
@@ -51,14 +56,17 @@ class Growth:
     def _slopes(self, rows: Array, state: Array) -> tuple[Array, Motion]:
         size = np.exp(state[:, :2])
         motion = self.front.motion(rows, size)
-        relative = motion.rate / size
-        total = relative.sum(axis=1, keepdims=True)
-        return np.hstack([np.where(total > 0, relative / total, 0.0), 1 / total]), motion
+        slopes = np.ones((len(rows), 3))
+        slopes[:, :2] = motion.rate / size
+        total = slopes[:, 0] + slopes[:, 1]
+        slopes /= total[:, None]
+        slopes[total == 0, :2] = 0.0
+        return slopes, motion
 
     def _margins(self, rows: Array, state: Array, motion: Motion) -> Array:
         """The logarithm of how near each crack is to each of its limits, which it reaches at 0."""
         (a, c), wall, room = np.exp(state[:, :2]).T, self.cracks.wall[rows], self.front.room[rows]
-        buried, radius = self.front.shape[rows] == Shape.EMBEDDED, (a + c) / 2
+        buried, radius = self.front.buried[rows], (a + c) / 2
         centre = self.cracks.grid[rows, 0] + (a - c) / 2
         to_back = np.where(self.cracks.open_ended[rows], 0.0, radius / np.maximum(wall - centre, 1e-9))
         shares = [
@@ -77,18 +85,17 @@ class Growth:
 
     def _size(self, rows: Array) -> Array:
         size = np.exp(self.state[rows, :2])
-        buried = self.front.shape[rows] == Shape.EMBEDDED
-        return np.where(buried[:, None], size.mean(axis=1, keepdims=True), size)
+        return np.where(self.front.buried[rows, None], size.sum(axis=1, keepdims=True) / 2, size)
 
     def _change_shape(self, rows: Array) -> None:
         """An embedded crack becomes a semicircle as deep as its far tip; a surface crack goes round its nearer edge."""
         front, (a, c) = self.front, np.exp(self.state[rows, :2]).T
-        buried = front.shape[rows] == Shape.EMBEDDED
+        buried = front.buried[rows]
         depth = np.where(self.state[rows, 2] > 0, self.cracks.grid[rows, 0] + a, np.sqrt(2) * a)  # or of equal area
         size = np.where(buried, depth, [a, c + front.room[rows, 0]])
         self.state[rows, :2], self.step[rows] = np.log(size.T), _FIRST_STEP
         front.room[rows[~buried]] = front.room[rows[~buried]].sum(axis=1, keepdims=True)
-        front.shape[rows] = np.where(buried, Shape.SURFACE, Shape.CORNER)
+        front.shape[rows], front.buried[rows] = np.where(buried, Shape.SURFACE, Shape.CORNER), False
         self.flags[rows] |= int(Flag.CHANGED_SHAPE)
         self._begin(rows)
 
@@ -99,6 +106,8 @@ class Growth:
 
     def _judge(self, rows: Array) -> None:
         reached = self.margin[rows] >= -_NEAR
+        if not reached.any() and np.isfinite(self.slope[rows, 2]).all():
+            return
         # Beyond a limit of its shape a crack's K means nothing, so that can't show it to be critical.
         reached[:, 0] &= (self.margin[rows, 1:_CHANGE] <= 10 * _NEAR).all(axis=1)
         ended = reached[:, :_CHANGE].any(axis=1)
@@ -124,8 +133,8 @@ class Growth:
         resized = np.where(stalls, 0.25, np.clip(0.85 * excess ** (-1 / 3), 0.25, 2.0)) * step
         self.step[rows] = np.where(overshoots, to_limit.clip(0.02) * step, resized.clip(_LEAST_STEP, _LONGEST_STEP))
 
-        no_rate = np.isnan(new[:, 2] + last[:, 2])
-        self.end[rows[stalls & least]] = np.where(no_rate, End.NO_STRESS, End.ARRESTED)[stalls & least]
+        if (stops := stalls & least).any():
+            self.end[rows[stops]] = np.where(np.isnan(new[stops, 2] + last[stops, 2]), End.NO_STRESS, End.ARRESTED)
         taken = ~stalls & ~overshoots & (least | (excess <= 1))
         moved = rows[taken]
         self.beyond_law[moved] += (motion.beyond_law * (new[:, 2] - state[:, 2]))[taken]
@@ -152,11 +161,16 @@ class Growth:
         life[broken] = np.maximum(life[broken], 0.5 / max(self.front.duty.runs, 1.0))
         life[end == End.ARRESTED] = np.inf
         life[(end == End.TOO_DEEP) | (end == End.NO_STRESS)] = np.nan
-        return Grown(life, end, self._size(every), self.flags)
+        return Grown(life, end, self._size(every), self.flags, self._histories())
 
-    def history(self, row: int) -> Array:
-        """(steps, 5) of one crack: passes, a, c, and the greatest K at each tip."""
-        return np.vstack([np.empty((0, 5)), *(values[rows == row] for rows, values in self.steps)])
+    def _histories(self) -> Array:
+        found = np.empty(len(self.cracks), object)
+        if self._keep:
+            owners = np.concatenate([np.empty(0, int), *(rows for rows, _ in self.steps)])
+            steps = np.vstack([np.empty((0, 5)), *(values for _, values in self.steps)])
+            for row in range(len(found)):
+                found[row] = steps[owners == row]
+        return found
 
 
 def flaws(cracks: Cracks, depth: Array | float, aspect: float) -> Array:

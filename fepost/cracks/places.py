@@ -1,17 +1,16 @@
 """The cracks at a few nodes, followed step by step, and what summary.json says of them."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from fepost.common.crack_codes import BOUNDS, BROKEN, End, Flag, Shape
 from fepost.cracks.duty import Duty, duty_of
-from fepost.cracks.front import Cracks, Front
-from fepost.cracks.grower import Grower, worst_rows
-from fepost.cracks.growing import Grown, Growth, flaws
-from fepost.preparation.materials import Group
+from fepost.cracks.front import Front
+from fepost.cracks.grower import Followed, Grower, worst_rows
+from fepost.cracks.growing import Growth, flaws
 from fepost.solution import Array
 
 Record = dict[str, Any]
@@ -22,24 +21,6 @@ HISTORY = ("passes", "depth", "half_length", "k_deep", "k_surface")
 def stated(name: str, value: float, end: int) -> Record:
     """A bound goes under a name of its own, so that nothing can take it for the thing itself."""
     return {name: math.nan if end in BOUNDS else value, f"{name}_at_least": value if end in BOUNDS else math.nan}
-
-
-@dataclass(frozen=True)
-class Followed:
-    """The cracks of one material at some nodes."""
-
-    group: Group
-    cracks: Cracks
-    growth: Growth
-    grown: Grown
-
-
-def follow(grower: Grower, nodes: Array) -> list[Followed]:
-    found, (law, duty, depths, aspect) = [], grower.setup
-    for group, cracks in grower.cracks_at(nodes):
-        growth = Growth(law, group.material, duty, cracks, flaws(cracks, depths[0], aspect))
-        found.append(Followed(group, cracks, growth, growth.run(keep=True)))
-    return found
 
 
 def shortest_if(grower: Grower, followed: list[Followed], duty: Duty | None = None, load: float = 1.0) -> float:
@@ -74,7 +55,7 @@ def _details(grower: Grower, followed: list[Followed]) -> dict[int, Record]:
             node, life = int(cracks.node[row]), float(np.nan_to_num(each.grown.life[row], nan=-1.0))
             record = {"material": each.group.material.name, "normal": cracks.normal[row], "wall": cracks.wall[row]}
             record["shares"] = dict(zip(names, shares[row], strict=True))
-            record["history"] = dict(zip(HISTORY, each.growth.history(row).T, strict=True))
+            record["history"] = dict(zip(HISTORY, each.grown.history[row].T, strict=True))
             if node not in found or life < found[node][0]:
                 found[node] = life, record
     return {node: record for node, (_, record) in found.items()}

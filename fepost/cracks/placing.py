@@ -1,13 +1,12 @@
 """Placing cracks at nodes: each one's line into the material, its plane, and the room beside it."""
 
-from dataclasses import fields, replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from fepost.common.crack_codes import Flag, Shape
 from fepost.cracks.facing import Facing, across
-from fepost.cracks.front import Cracks
+from fepost.cracks.front import Cracks, joined
 from fepost.cracks.profiles import Lines, Profiles, Sampler
 from fepost.cracks.rays import Rays
 from fepost.cracks.sides import sides_at, ways_in
@@ -22,6 +21,8 @@ _LINE_TILTS = (0.002, 0.05, 0.2, 0.6)
 _ROOM_TILTS = (0.2, 0.6)  # a crack is at least a fifth as deep as it is long, so a shallower step is no edge
 _WEDGE_TILT, _WIDENS = 1.2, 3.0  # rays so steep go so many times further under a corner than along the surface
 _LONGEST = 4.0  # walls, beyond which no crack's half-length gets
+_PRESSED = 0.15  # of the stress across the crack; a free surface has less, even on a coarse mesh
+_ROUNDING = 1e-9
 _SEARCHED = 12  # directions in an embedded crack's plane
 
 
@@ -32,9 +33,17 @@ class _Spot(NamedTuple):
     inward: Array
 
 
+Columns = TypeVar("Columns", Lines, Profiles, _Spot)
+
+
+def _rows(table: Columns, rows: Array) -> Columns:
+    return table._make(column[rows] for column in table)
+
+
 class Placer:
     def __init__(self, part: Part, sampler: Sampler, depth: float) -> None:
-        self.part, self.sampler, self.rays, self.clear = part, sampler, Rays(part), _CLEAR * depth
+        self.part, self.sampler, self.rays = part, sampler, Rays(part)
+        self.depth, self.clear = depth, _CLEAR * depth
 
     def _widen_corners(self, room: Array, lines: Lines, spot: _Spot, side: Array) -> None:
         """On a rounded edge, or at a vertex, both edges are near and yet the section widens below: it is a corner."""
@@ -43,11 +52,11 @@ class Placer:
         steep = [self.rays.along(start, sign * side[rows], inward, (_WEDGE_TILT,), True)[1] for sign in (1, -1)]
         wide = np.minimum(steep[0].distance, steep[1].distance)
         inside = unit(inward - (inward * way).sum(axis=1, keepdims=True) * way)
-        # The plane of a crack at a vertex may only touch the part. It is then given the room along the bisector.
-        touches = np.flatnonzero((room[rows, 1] == 0) & inside.any(axis=1))
+        # The plane of a crack at a vertex may hardly enter the part. It is then given the room along the bisector.
+        touches = np.flatnonzero((room[rows, 1] < _WIDENS * self.depth) & inside.any(axis=1))
         if len(touches):
             found = self.rays.along(start[touches], inside[touches], way[touches], _ROOM_TILTS[:1], True)[1]
-            wide[touches] = found.distance
+            wide[touches] = np.maximum(wide[touches], found.distance)
         widens = wide > _WIDENS * room[rows, 1]
         room[rows[widens], 1] = wide[widens]
 
@@ -72,6 +81,7 @@ class Placer:
 
     def _cracks(self, lines: Lines, profiles: Profiles, spot: _Spot, normal: Array) -> Cracks:
         stress = np.einsum("nslk,nk->nsl", profiles.stress, dyads(normal, normal) * [1, 1, 1, 2, 2, 2])
+        stress[np.abs(stress) < _ROUNDING * np.abs(profiles.stress).max(axis=3)] = 0.0
         room, buried = self._room(lines, spot, normal), lines.centre > 0
         corner = ~buried & (room[:, 0] == 0)
         room[corner, 0] = room[corner, 1]
@@ -97,8 +107,12 @@ class Placer:
         lines = Lines(nodes, points, ways, np.zeros(len(nodes)), self._wall(leaves.distance), leaves.cut)
         profiles = self.sampler.along(lines, group, spot.start, taken)
         rows, normal = facing.planes(profiles.stress[:, 0], profiles.shallow, ways)
-        lines, profiles, spot = (type(each)(*(column[rows] for column in each)) for each in (lines, profiles, spot))
-        return self._cracks(lines, profiles, spot, normal)
+        lines, profiles, spot = _rows(lines, rows), _rows(profiles, rows), _rows(spot, rows)
+        cracks, at_node = self._cracks(lines, profiles, spot, normal), np.nan_to_num(profiles.stress[:, 0])
+        _, _, pull = facing.measures(at_node, normal[:, None])[:, :, 0]
+        _, _, pressure = facing.measures(-at_node, lines.way[:, None])[:, :, 0]
+        cracks.flags[(pull > 0) & (pressure > _PRESSED * pull)] |= int(Flag.UNDER_PRESSURE)
+        return cracks
 
     def _to_surface(self, starts: Array, inward: Array, normal: Array) -> tuple[Array, Array]:
         """The direction, in each crack's plane, of the nearest free surface; and how far that is."""
@@ -119,7 +133,9 @@ class Placer:
             nearer = own < rank
             best[nearer], outward[nearer] = taken[nearer], leaves.outward[nearer]
             distance[nearer], rank[nearer] = leaves.distance[nearer], own[nearer]
-        return np.where(best.any(axis=1, keepdims=True), best, first), self._wall(distance)
+        return np.where(best.any(axis=1, keepdims=True), best, first), np.where(
+            np.isfinite(distance), distance, self.clear
+        )
 
     def _embedded(self, group: Group, facing: Facing, nodes: Array, inward: Array) -> Cracks:
         stress = self.sampler.at_nodes(nodes)
@@ -129,9 +145,9 @@ class Placer:
         out, centre = self._to_surface(starts, inward, normal)
         lean = (inward * normal).sum(axis=1, keepdims=True) * normal
         back = self.rays.along(starts, -out, lean, _LINE_TILTS[:2])[1]
-        origin = starts + (centre - self.clear)[:, None] * out
+        origin = starts + centre[:, None] * out
         cut = back.cut | np.isinf(back.distance)
-        lines = Lines(nodes, origin, -out, centre, centre + self._wall(back.distance), cut)
+        lines = Lines(nodes, origin, -out, centre, centre + np.where(cut & ~back.cut, 0.0, back.distance), cut)
         profiles = self.sampler.along(lines, group, origin, -out)
         return self._cracks(lines, profiles, _Spot(origin - self.clear * out, -out), normal)
 
@@ -144,5 +160,4 @@ class Placer:
             found.append(self._on_surface(group, facing, nodes[rows], ways, inward))
         if (buried := ~sides.free.any(axis=1)).any():
             found.append(self._embedded(group, facing, nodes[buried], sides.inward[buried]))
-        names = [each.name for each in fields(Cracks)]
-        return replace(found[0], **{name: np.concatenate([getattr(each, name) for each in found]) for name in names})
+        return joined(found)

@@ -21,6 +21,7 @@ _PIECES: dict[str, list[Any]] = {
 }
 _GRAZING = 0.5  # cosine to a face's normal, below which the surface only curves away from a ray
 _MOST_MIRRORS = 4
+_ASIDE = 1e-5 * np.array([[0.31, 0.73, -0.59], [-0.83, 0.19, 0.47]])
 
 
 class Exit(NamedTuple):
@@ -61,23 +62,31 @@ class Rays:
         lines = zip(starts.tolist(), (starts + 1.01 * self.size * ways).tolist(), strict=True)
         found = [
             (share.get(), piece.get())
-            if one != other and meets(one, other, 1e-9, share, unused, unused, part, piece, cell)
+            if one != other and meets(one, other, 1e-7, share, unused, unused, part, piece, cell)
             else (np.inf, 0)
             for one, other in lines
         ]
         shares, pieces = np.array(found).reshape(-1, 2).T
         return 1.01 * self.size * shares, pieces.astype(int)
 
+    def _met(self, starts: Array, ways: Array) -> tuple[Array, Array]:
+        """A ray may slip between two pieces by rounding. One that meets nothing is tried again a hair aside."""
+        distance, piece = self._pieces_met(starts, ways)
+        for aside in _ASIDE:
+            if len(rows := np.flatnonzero(np.isinf(distance) & ways.any(axis=1))):
+                distance[rows], piece[rows] = self._pieces_met(starts[rows], ways[rows] + aside)
+        return distance, piece
+
     def _straight(self, starts: Array, ways: Array) -> tuple[Array, Array, Array]:
         """The distance, the face's normal and whether it is a cut. A plate lies on its normal's side of its mesh."""
         if self.flat is None:
-            distance, piece = self._pieces_met(starts, ways)
+            distance, piece = self._met(starts, ways)
             return distance, self.outward[piece], self.cut[piece] & np.isfinite(distance)
         normal = self.flat.normal
         height, rise = (starts - self.flat.origin) @ normal, ways @ normal
         level = ways - np.outer(rise, normal)
         pace = np.linalg.norm(level, axis=1)
-        distance, piece = self._pieces_met(starts - np.outer(height, normal), unit(level) * (pace > 1e-6)[:, None])
+        distance, piece = self._met(starts - np.outer(height, normal), unit(level) * (pace > 1e-6)[:, None])
         distance, to_side = distance / np.maximum(pace, 1e-6), np.full(len(starts), np.inf)
         if self.flat.thickness:
             to_side = np.where(rise > 0, self.flat.thickness - height, height) / np.maximum(np.abs(rise), 1e-12)

@@ -10,7 +10,7 @@ from fepost.common.field_names import Fields
 from fepost.cracks.assumptions import assumptions
 from fepost.cracks.cautions import Cautions
 from fepost.cracks.grower import Grower
-from fepost.cracks.places import Record, follow, place_records, stated
+from fepost.cracks.places import Record, place_records, stated
 from fepost.cracks.search import ranked, search
 from fepost.execution.chunks import Runner
 from fepost.material import Constants
@@ -114,7 +114,7 @@ def add_cracks(study: Study, result: Result, near: Neighbourhoods, runner: Runne
     if study.job.crack.at == "hot-spots":  # without the nodes that the search only passed through
         shown &= np.isin(np.arange(len(shown)), places) | np.isnan(found.life)
 
-    followed = follow(grower, places)
+    followed = grower.follow(places)
     result.fields |= _fields(grower, shown)
     result.summary["crack"] = plain(_record(grower, place_records(grower, followed, places, hot_spots), shown))
     notes = [*assumptions(study), *Cautions(grower, places, followed, severity).notes()]

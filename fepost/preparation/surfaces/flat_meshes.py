@@ -13,6 +13,7 @@ from fepost.solution import Array, Mesh
 
 _CLOSE = 1e-5  # of the mesh's size
 _NEGLIGIBLE = 0.02  # of the stress
+_THIN = 0.06  # a solver that draws plane elements out to solids leaves some stress across a thin plate
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ def _across(loads: Loads, normal: Array) -> tuple[bool, bool]:
     stress = np.nan_to_num(read_field(loads.stress, loads.states[:: len(loads.states) // 8 + 1], loads.nodes))
     across = contracted(stress, dyads(normal, normal)).ravel()
     along, slack = stress[..., :3].sum(axis=-1).ravel() - across, _NEGLIGIBLE * np.linalg.norm(stress)
-    if np.linalg.norm(across) <= slack:
+    if np.linalg.norm(across) <= _THIN * np.linalg.norm(stress):
         return True, False
     poisson = np.clip(across @ along / max(along @ along, 1e-300), 0.1, 0.5)
     return False, bool(np.linalg.norm(across - poisson * along) <= slack)
