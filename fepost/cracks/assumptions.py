@@ -66,7 +66,7 @@ def assumptions(study: Study) -> Iterator[Note]:
             code="crack_plastic_stress",
             doubt=True,
         )
-    if getattr(job, "creep", None):
+    if job.creep:
         yield Note(
             "The job has creep, but cracks grow by cycles alone. A hold at temperature can speed them many times: "
             "use growth constants measured with the same hold.",

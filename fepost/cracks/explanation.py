@@ -54,7 +54,7 @@ def _tried(result: Result, followed: list[Followed]) -> Table:
 def _of_the_worst(grower: Grower, followed: list[Followed], display: Display) -> list[Table]:
     lives = [np.nan_to_num(each.grown.life, nan=-1.0) for each in followed]
     worst = int(np.argmin([life.min() for life in lives]))
-    each, row = followed[worst], lives[worst].argmin(keepdims=True)
+    each, row = followed[worst], np.array([lives[worst].argmin()])
     counted = grower.setup.duty.count(np.nan_to_num(each.cracks.stress[row[0]]))
     depths, reached = stations(each.cracks.grid[row])[0], each.cracks.grid[row[0], 0] + each.grown.size[row[0], 0]
     line = [

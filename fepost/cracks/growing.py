@@ -18,7 +18,7 @@ from fepost.solution import Array
 DEEPEST = 0.8  # of the wall; and of an embedded crack's depth, at which it breaks through
 SHALLOWEST = 0.1995  # a/c: just under the table's first row, so that a flaw may start there
 
-_FIRST_STEP, _LEAST_STEP, _LONGEST_STEP, _MOST_STEPS = 0.15, 0.002, 0.4, 800
+_FIRST_STEP, _LEAST_STEP, _LONGEST_STEP, _MOST_STEPS = 0.2, 0.002, 0.5, 800
 _LIFE_ERROR, _SHAPE_ERROR = 2e-4, 1e-3  # in one step
 _NEAR = 4e-4  # to a limit, as a share, that counts as there
 _BEYOND_LAW = 0.1  # of the growth, over the life

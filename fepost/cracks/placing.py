@@ -37,7 +37,7 @@ Columns = TypeVar("Columns", Lines, Profiles, _Spot)
 
 
 def _rows(table: Columns, rows: Array) -> Columns:
-    return table._make(column[rows] for column in table)
+    return type(table)(*(column[rows] for column in table))
 
 
 class Placer:

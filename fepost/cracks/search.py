@@ -8,7 +8,7 @@ import numpy as np
 
 from fepost.cracks.facing import DRIVE
 from fepost.cracks.grower import Grower
-from fepost.cracks.sides import sides_at
+from fepost.cracks.sides import near_edges
 from fepost.material import Constants
 from fepost.preparation.neighbourhoods import Neighbourhoods
 from fepost.solution import Array
@@ -80,23 +80,23 @@ def search(grower: Grower, near: Neighbourhoods, surface: Array, stress: Array, 
     nearness = np.full(len(stress), np.inf)
     nearness[stressed] = (stress.max() / stress[stressed]) ** 4
     peaks = near.minima(nearness)[:_PEAKS]
-    on_edges = stressed[sides_at(part, stressed).free.sum(axis=1) > 1]
+    on_edges = stressed[near_edges(part)[stressed]]
     seeds = np.concatenate([hot_spots, peaks, _spread(part.points, on_edges, stress, peaks[:0], _ON_EDGES)])
     seeds = np.unique(np.concatenate([seeds, _spread(part.points, stressed, stress, seeds, _SPREAD)]))
     grower.grow_at(seeds)
 
     seeds = seeds[surface[seeds] & ~np.isnan(life[seeds])]
-    walking, found = _apart(near, seeds[np.lexsort((-stress[seeds], life[seeds]))], WALKS), []
+    walking, found = _apart(near, seeds[np.lexsort((-stress[seeds], life[seeds]))], WALKS), list[int]()
     for _ in range(_MOST_STEPS):
         if not walking:
             break
         rings = [ring[surface[ring]] for ring in map(near.around, walking)]
         grower.grow_at(np.concatenate(rings))
-        onward = []
+        onward: list[int] = []
         for node, ring in zip(walking, rings, strict=True):
             better = ring[life[ring] < life[node]]
             best = int(better[life[better].argmin()]) if len(better) else node
             (onward if life[best] < _BETTER * life[node] else found).append(best)
         walking = list(dict.fromkeys(onward))
-    ends = np.unique(np.array(found + walking, int))
+    ends = np.array(sorted({*found, *walking}), np.int64)
     return np.array(_apart(near, ends[np.lexsort((-stress[ends], life[ends]))], WALKS), int)

@@ -5,7 +5,6 @@ from typing import Any
 
 from fepost.common.crack_codes import ENDINGS, End
 from fepost.common.display import display_of
-from fepost.common.plotting import drawing, png
 from fepost.common.sections import Figure, Section, Table
 from fepost.common.wording import number
 from fepost.results.beyond_initiation import crack_figures, duration_text, length_text
@@ -39,6 +38,8 @@ def place_table(summary: Mapping[str, Any], places: list[Mapping[str, Any]], tit
 
 def growth_chart(summary: Mapping[str, Any], places: list[Mapping[str, Any]], name: str) -> list[Figure]:
     """Depth against passes, of the worst cracks that grow at all."""
+    from fepost.common.plotting import drawing, png
+
     places = [place for place in places if len(place.get("history", {}).get("passes", ())) > 1]
     if not places:
         return []

@@ -58,8 +58,11 @@ def sides_at(part: Part, nodes: Array) -> Sides:
 
     mean = unit(_summed(rows[~cut], normal[~cut], size))
     creased = np.bincount(rows, ~cut & ((normal * mean[rows]).sum(axis=1) < _SMOOTH), size) > 0
-    sides = Sides(*np.zeros((2, size, _MOST_SIDES + 1, 3)), np.zeros((size, _MOST_SIDES + 1), bool))
+    shape = size, _MOST_SIDES + 1
+    sides = Sides(np.zeros((*shape, 3)), np.zeros((*shape, 3)), np.zeros(shape, bool))
     for k in range(_MOST_SIDES):
+        if not len(rows):
+            break
         seed = np.zeros(size, int)
         seed[rows] = np.arange(len(rows))
         alike = ((normal * normal[seed[rows]]).sum(axis=1) > _ALIKE) | (~cut & ~creased[rows])
@@ -73,6 +76,16 @@ def sides_at(part: Part, nodes: Array) -> Sides:
         sides.toward[:, :-1] += part.flat.normal
         sides.outward[:, -1] = -part.flat.normal
     return sides
+
+
+def near_edges(part: Part) -> Array:
+    """A mask of the nodes whose free faces are far from parallel. It is rougher than `sides_at`, and quick."""
+    nodes = np.concatenate([faces.nodes[~faces.cut].ravel() for faces in part.skin])
+    normals = np.vstack([np.repeat(faces.outward[~faces.cut], faces.nodes.shape[1], axis=0) for faces in part.skin])
+    uses = np.bincount(nodes, minlength=len(part.points))
+    if part.flat and part.flat.thickness:
+        return uses > 0
+    return np.linalg.norm(_summed(nodes, normals, len(uses)), axis=1) < _SMOOTH * uses
 
 
 def ways_in(sides: Sides) -> tuple[Array, Array]:

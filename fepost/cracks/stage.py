@@ -96,7 +96,7 @@ def _record(grower: Grower, places: list[Record], shown: Array) -> Record:
         record |= stated("inspection_interval", interval, found.end_from_detectable[node])
         record["inspection_node_id"] = None if math.isnan(interval) else node_id[node]
     ends = np.bincount(found.end[shown])
-    record["ends"] = {End(end).name.lower(): ends[end] for end in np.flatnonzero(ends)}
+    record["ends"] = {End(int(end)).name.lower(): ends[end] for end in np.flatnonzero(ends)}
     return record | {"requirement": _requirement(grower), "places": places}
 
 

@@ -66,7 +66,7 @@ def _check_weakest_link(job: Job, plan: Plan, body: Mesh | None, flat: Flat | No
             f"{where}: '{model.name}' averages over a depth, so the benefit of a small hot spot would count twice. "
             f"Set depth = 0 in [models.{model.name}], or use another model."
         )
-    if getattr(job, "creep", None):
+    if job.creep:
         raise InputError(
             f"{where}: the Weibull shape of fatigue coupons does not describe creep, which these lives include. "
             "Run [weakest_link] in a job without [creep]."
@@ -85,9 +85,9 @@ def checked_part(
     if not (job.crack or job.weakest_link):
         return None
     body = body_of(mesh)
-    flat = body and flat_of(job, mesh, body, loads)
+    flat = flat_of(job, mesh, body, loads) if body else None
     if job.crack:
         _check_crack(job, plan, loads, groups)
     if job.weakest_link:
         _check_weakest_link(job, plan, body, flat, groups)
-    return body and part_of(body, flat, cuts)
+    return part_of(body, flat, cuts) if body else None

@@ -11,10 +11,13 @@ from fepost.cracks.sections import crack_section
 from fepost.results.hotspots import HotSpot
 from fepost.results.result import Result
 from fepost.results.verdict import life_unit
+from fepost.solution import Array
 from fepost.weakest_link.sections import link_section, measure_of
 
 
-def _contour(result: Result, name: str, caption: str, like: str, model: str, *words: str, values: np.ndarray) -> Figure:
+def _contour(
+    result: Result, name: str, caption: str, like: str, model: str, words: tuple[str, str], values: Array
+) -> Figure:
     """In the colours of the quantity `like`, with this title and unit."""
     from fepost.viewing.contours import Contours
     from fepost.viewing.layers import Layer
@@ -36,14 +39,14 @@ def _crack_contour(result: Result) -> Figure:
     caption = "Crack life at each node." + " Where growth stopped short of fracture, it is a lower bound." * bounded
     words = ("Crack life ≥" if bounded else "Crack life"), "hours" if in_hours else "passes"
     stand_in = Result(result.mesh, result.fields, spots, result.summary)
-    return _contour(stand_in, "crack_life", caption, "life", record["law"], *words, values=values)
+    return _contour(stand_in, "crack_life", caption, "life", record["law"], words, values)
 
 
 def _hazard_contour(result: Result) -> Figure:
     records, unit = result.summary["weakest_link"], measure_of(result.summary)[1]
     model = min(records, key=lambda name: float(records[name]["median_life"]))
     caption, values = "The cracks expected, by the weakest link.", result.fields["hazard_density"] * unit.scale
-    return _contour(result, "hazard_density", caption, "damage", model, "Hazard", f"per {unit.name}", values=values)
+    return _contour(result, "hazard_density", caption, "damage", model, ("Hazard", f"per {unit.name}"), values)
 
 
 def later_sections(result: Result, drawn: bool) -> list[Section]:

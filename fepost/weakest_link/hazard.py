@@ -62,7 +62,7 @@ def _owners(study: Study, nodes: Array) -> Array:
     votes = members[:, nodes].mean(axis=2)
     rest = np.array([group.set_name is None for group in study.allowed])
     votes[rest] = np.where(votes[rest] > 0, 1.0, 0.0)
-    return np.where(members.any(axis=0)[nodes].all(axis=1), votes.argmax(axis=0), -1)
+    return np.where(members[:, nodes].any(axis=0).all(axis=1), votes.argmax(axis=0), -1)
 
 
 def _size(study: Study, some: list[Patch]) -> float:
@@ -95,7 +95,8 @@ def hazard_of(study: Study, runner: Runner) -> Hazard:
         shortest,
         np.vstack([part.points[patch.nodes].mean(axis=1) for patch in kept]),
         np.concatenate(sizes),
-        *np.vstack(constants).T,
+        np.vstack(constants)[:, 0],
+        np.vstack(constants)[:, 1],
         np.hstack(integrals),
         _size(study, left_out),
         _size(study, patches(part, volume, cut=True)),

@@ -9,6 +9,7 @@ from fepost.errors import InputError
 from fepost.results.verdict import verdict_of
 from support.cracked import GROWTH, along, at, block, crack_job, grown, plate, ring, worst
 from support.jobs import STEEL, codes, doubts, job_for, uniaxial, warnings_of, write_h5
+from support.vibrating import harmonic
 
 FACE = (0, 0, 0)
 WIDE = 25711  # a semicircle of 0.4 mm under 500 MPa, in a wall of 20 mm
@@ -19,16 +20,16 @@ def lasts(crack):
 
 
 @pytest.mark.parametrize(
-    ("model", "material", "end"),
+    ("model", "end"),
     [
-        (plate(500, wall=3), {}, "wall"),
-        (plate(500, width=5), {}, "edge"),
-        (plate(lambda x: 500 - 400 * x, xs=[0, 1, 2, 20]), {}, "too_long"),
+        (plate(500, wall=3), "wall"),
+        (plate(500, width=5), "edge"),
+        (plate(lambda x: 500 - 400 * x, xs=[0, 1, 2, 20]), "too_long"),
     ],
 )
-def test_a_bound_is_never_shown_as_a_life(tmp_path, model, material, end):
+def test_a_bound_is_never_shown_as_a_life(tmp_path, model, end):
     crack = {"detectable_depth": 0.5, "required_life": 1e7}
-    job = crack_job(tmp_path, model, only=FACE, material=material, crack=crack, analysis={"runout": np.inf})
+    job = crack_job(tmp_path, model, only=FACE, crack=crack, analysis={"runout": np.inf})
     result = fepost.run(job, tmp_path / "out")
     record, verdict = result.summary["crack"], verdict_of(result)
     assert (record["end"], record["life"], record["critical_depth"]) == (end, None, None)
@@ -285,3 +286,37 @@ def test_a_job_in_inches(tmp_path):
 def test_bad_input_is_refused(tmp_path, settings, message):
     with pytest.raises(InputError, match=message):
         grown(tmp_path, plate(500), **settings)
+
+
+def test_creep_is_doubted_beside_cracks_and_refused_beside_the_weakest_link(tmp_path):
+    job = crack_job(tmp_path, plate(500), [{"states": [0, 1], "count": 1, "holds": [0, 60]}], only=FACE, creep={})
+    job["material"] = {"name": "GH4169", "temperature": 650, "weibull_shape": 2.5, "coupon_area": 250} | GROWTH
+    job["analysis"]["models"] = ["swt"]
+    assert "crack_ignores_creep" in doubts(fepost.run(job))
+    with pytest.raises(InputError, match="does not describe creep"):
+        fepost.run(job | {"weakest_link": {"passes": 1}})
+
+
+def test_random_vibration_is_refused(tmp_path):
+    (tmp_path / "psd.csv").write_text("frequency,psd\n100,1\n200,1\n")
+    response = harmonic(np.broadcast_to(uniaxial(1.0), (21, 1, 6)), np.linspace(100, 200, 21))
+    blocks = [
+        {"states": [1], "count": 1, "vibration": {"psd": str(tmp_path / "psd.csv"), "states": "all", "duration": 1}}
+    ]
+    job = job_for("in memory", blocks, material=STEEL | GROWTH, analysis={"models": "basquin"}, crack={"depth": 0.4})
+    with pytest.raises(InputError, match="not grown under a random vibration"):
+        fepost.run(job, solution=response)
+
+
+def test_the_service_flown_is_said_not_to_count(tmp_path):
+    result = grown(tmp_path, plate(500), only=FACE, service={"passes": 1e4})
+    assert worst(result)["life"] == pytest.approx(WIDE, rel=1e-3) and "service_not_counted" in codes(result)
+
+
+def test_bodies_that_share_their_nodes_have_no_surface_between_them(tmp_path):
+    points, cells, stress = plate(500, wall=10)
+    both = np.vstack([points, points + np.array([10, 0, 0])])
+    model = both, {kind: np.vstack([own, own + len(points)]) for kind, own in cells.items()}, np.hstack([stress] * 2)
+    shared = {"node_id": np.unique(both, axis=0, return_inverse=True)[1].ravel() + 1}
+    ends = [grown(tmp_path, model, fields=fields).fields["crack_end"][at(both, 10, 0, 0)] for fields in (shared, {})]
+    assert ends == [End.NOT_SELECTED, End.FRACTURE]

@@ -84,7 +84,6 @@ def test_the_sample_blade():
     job["source"]["path"], job["analysis"]["models"] = str(folder / job["source"]["path"]), ["mecp"]
     job["material"] |= {"weibull_shape": 2.5, "coupon_area": 250}
     link = fepost.run(job | {"weakest_link": {"passes": 1}}, threads=1).summary["weakest_link"]["mecp"]
-    print(link)
     assert link["effective_area"] == pytest.approx(4.784, rel=0.01)
     assert link["median_life"] / link["shortest_life"] == pytest.approx(4.9, abs=0.05)
     assert sum(spot["share"] for spot in link["hot_spots"]) == pytest.approx(1)
