@@ -18,6 +18,7 @@ NAMES = (
     "incremental",
     "against_calculix",
     "line_average",
+    "cracks",
     "reliability",
     "scale",
     "many_states",

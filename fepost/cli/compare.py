@@ -14,11 +14,12 @@ def compare(
     from fepost.cli.console import say, show_table
     from fepost.cli.outcome import SHOWN
     from fepost.comparing import tables
+    from fepost.comparing.beyond_initiation import flaw_table
     from fepost.results.verdict import verdict_of
 
     comparison = comparing.compare(a, b, out)
     spots = [tables.spot_table(comparison, model, SHOWN) for model in comparison.governing]
-    for table in (tables.difference_table(comparison), *spots, tables.model_table(comparison)):
+    for table in (tables.difference_table(comparison), *spots, tables.model_table(comparison), flaw_table(comparison)):
         if table.rows:
             show_table(table.columns, table.rows, table.title, left=["input", "A", "B", "in A", "in B", "model"])
     say(tables.match_text(comparison))

@@ -5,6 +5,7 @@ import jinja2
 from fepost.common.sections import Figure, Section
 from fepost.common.version import __version__
 from fepost.comparing import tables
+from fepost.comparing.beyond_initiation import flaw_table
 from fepost.comparing.designs import Comparison
 from fepost.report import page as report
 from fepost.results.result import Result
@@ -28,7 +29,8 @@ def _sections(comparison: Comparison) -> list[Section]:
     differences = tables.difference_table(comparison)
     same = Section("Inputs", ["The two runs record the same inputs."])
     inputs = Section("Inputs", [], [differences]) if differences.rows else same
-    return [inputs, *[Section("Hot spots", [meaning], spots)] * bool(spots)]
+    later = [Section("Cracks", [], [flaws])] if (flaws := flaw_table(comparison)).rows else []
+    return [inputs, *[Section("Hot spots", [meaning], spots)] * bool(spots), *later]
 
 
 def render_page(comparison: Comparison, figures: list[Figure]) -> str:

@@ -170,7 +170,7 @@ class _Preparation:
             blocks[len(job.duty.blocks) :],
             flown,
             job.required_passes,
-            growth=job.crack and self.plugin("growth", job.crack.law, "crack.law", "growth"),
+            growth=self.plugin("growth", job.crack.law, "crack.law", "growth") if job.crack else None,
         )
 
     def check_unused_options(self) -> None:
