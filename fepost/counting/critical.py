@@ -21,6 +21,7 @@ Score = Callable[[Cycles], Array]
 
 BATCH = 2**16  # instants counted at a time, over all the tracks of a search
 
+_SLIGHT = 2e-3  # of the damage in a pass
 _CONE_STEPS = 36
 _CONE_HALVINGS = 8
 
@@ -64,6 +65,10 @@ class Planes:
         self.runout, self.small_cycles = per_row(runout, history.node_count), small_cycles
         self.damaged = np.zeros(history.node_count, bool)
         """Where any plane tried so far has a cycle within the run-out"""
+        self.unsure = np.zeros(history.node_count, bool)
+        """Where a search for the most damage may have stepped over a peak"""
+        self.beside: Array | None = None
+        """For a loop that comes once in a pass: the damage that the pass is known to do besides"""
 
     def cycles(self, tracks: Tracks) -> Cycles:
         return count(self.history, tracks, self.material)
@@ -107,10 +112,24 @@ class Planes:
         sums = parts[0] if cones is None else Sums(*(np.concatenate(part) for part in zip(*parts, strict=True)))
         return Choice(tracks, sums).take(self._best(tracks, self.ranked(sums)))
 
-    def search(self, signal: str, score: Score | None = None) -> Choice:
-        """Of all planes and directions, the one with the highest score, or most damage."""
-        score = score or self.damage
-        return Choice(search_planes(self.history, self.widest(signal, score).tracks, partial(self.scores, score=score)))
+    def search(self, signal: str, score: Score | None = None, where: Array | None = None) -> Choice:
+        """Of all planes and directions, the one with the highest score, or most damage.
+
+        `where` marks the nodes to search, by default all.
+        """
+        # Only a sum over cycles jumps, where they pair up otherwise or cross the run-out.
+        unsure, scores = None if score else self.unsure, partial(self.scores, score=score or self.damage)
+        starts = self.widest(signal, score or self.damage).tracks
+        starts = starts if where is None else starts.take(where[starts.node])
+        if self.beside is None:
+            return Choice(search_planes(self.history, starts, scores, unsure))
+        rough = search_planes(self.history, starts, scores, glance=True)
+        sums, beside = self.sums(self.cycles(rough)), self.beside[rough.node]
+        # Even if a glance were out by a third, that would move the life by 0.1 %, or leave the loop beyond the run-out.
+        slight = sums.within + sums.beyond < _SLIGHT * beside
+        slight |= (beside == 0) & (sums.shortest > 1.5 * self.runout[rough.node])
+        found = rough.take(slight).joined(search_planes(self.history, starts.take(~slight), scores, unsure))
+        return Choice(found.take(np.argsort(found.node)))
 
     def hydrostatic(self, signal: str) -> list[Choice]:
         tracks = self.history.hydrostatic(signal)

@@ -26,6 +26,9 @@ class Cycles:
     A cycle's extremes come from the instants it spans until its loop closes; the largest spans the whole block.
     """
 
+    is_bound = False
+    """True in the stand-in that a `monotonic` model is given, whose columns only bound those of any cycle"""
+
     def __init__(
         self, history: History, tracks: Tracks, material: Material, counted: tuple[Array, Array, Array] | None = None
     ) -> None:
@@ -98,8 +101,8 @@ class Cycles:
         heat, material = self.history.temperature, self._material
         if heat is None and not material.varies_by_node:
             return self.history.constants(material)
-        if heat is not None and heat.shape[1] <= 2 and material.temperature is None:
-            return ByNode(self.history.constants(material), self.node)
+        if self.temperature is not None and material.temperature is None:
+            return ByNode(self.history.constants(material), self.node, self.temperature)
         return Constants(material, self.temperature, self.node if material.varies_by_node else None)
 
     @property

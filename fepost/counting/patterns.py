@@ -37,6 +37,8 @@ class Ring(NamedTuple):
     """(poses, 9): from the rise at each to the curvatures and slopes of a quadratic, in steps"""
     scale: Array
     """From steps to a move"""
+    misfit: Array
+    """(poses, poses): from the rises to what the quadratic leaves of them"""
 
 
 @cache
@@ -52,4 +54,5 @@ def ring(step: float, shear: bool, turned: bool) -> Ring:
     scale = np.radians(step) * np.array([np.sqrt(0.5) if shear else 1.0, 1.0, 1.0])
     terms = np.hstack([points**2 / 2, points * np.roll(points, -1, axis=1), points])
     poses = moved(np.tile(_HOME, (len(points), 1)), points * scale)
-    return Ring(poses, np.ascontiguousarray(np.linalg.pinv(terms).T), scale)
+    inverse = np.linalg.pinv(terms)
+    return Ring(poses, np.ascontiguousarray(inverse.T), scale, np.eye(len(points)) - terms @ inverse)

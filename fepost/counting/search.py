@@ -2,7 +2,7 @@
 
 A coarse set is scored, then ever smaller rings round the best poses so far. The set is laid out from the node's own
 plane of greatest range, so the whole search turns with the model, and no node's search depends on another's.
-Like any scan, it can step over a sliver of higher score between two jumps.
+Like any scan, it can step over a sliver of higher score between two jumps, so it tells where it has met jumps.
 """
 
 from collections.abc import Callable
@@ -54,6 +54,14 @@ _ROUGH = {
     True: _effort(5, (11, 40, 0.35), (5.5, 64, 0.55), (2.8, 32, 0.8), (1.4, 12, 0.9), (0.6, 6, 0.95), (0.25, 2, 0.98)),
 }
 
+# A first look, at a loop that may turn out to do too little of the damage to need more.
+_GLANCE = {
+    False: _effort(2, (14, 3, 0.1), (5, 2, 0.7)),
+    True: _effort(2, (22, 2, 0.1), (8, 1, 1.0)),
+}
+_FINE = 3.0  # degrees, from which a ring's heights fit a quadratic closely unless they jump
+_JUMP, _LEAST_JUMP = 0.0026, 0.004  # of the best height: for each square degree of the step, and at any step
+
 
 @dataclass
 class Search:
@@ -61,6 +69,8 @@ class Search:
     signal: str
     scores: Callable[[Tracks], Array]
     shear: bool
+    unsure: Array | None = None
+    """Set at each node whose score is seen to jump near its top, where a sliver between two jumps could be higher"""
 
     def tracks(self, nodes: Array, poses: Array) -> Tracks:
         return Tracks(self.signal, nodes, *orientations.normals_and_weights(poses, self.shear))
@@ -95,6 +105,9 @@ class Search:
             around = orientations.spread(poses, pattern.poses)
             around_heights = self.rate(nodes, around) - floor[owners]
             moves = orientations.summits(heights, around_heights, pattern.fit, _REACH) * pattern.scale
+            if self.unsure is not None and step < _FINE:
+                misfits = _misfits(owners, heights, around_heights, pattern.misfit)
+                self.unsure[nodes[misfits > max(_JUMP * step**2, _LEAST_JUMP)]] = True
             tops = orientations.moved(poses, moves)
             heights = _side_by_side(
                 len(rows), 1, heights, around_heights, self.rate(nodes, tops) - floor[owners]
@@ -104,19 +117,38 @@ class Search:
         return poses[orientations.leaders(owners, poses, heights, 1, 1.0, 0.0, self.shear)]
 
 
+def _misfits(owners: Array, heights: Array, around: Array, misfit: Array) -> Array:
+    """How far each ring's heights are from any quadratic, over the height of its owner's first and best pose."""
+    best = heights[np.searchsorted(owners, owners)]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        rises = np.log(np.clip(around / heights[:, None], 1e-9, 1e9))
+        return np.abs(np.einsum("rk,kj->rj", rises, misfit)).max(axis=1) * heights / best
+
+
 def _side_by_side(rows: int, width: int, *parts: Array) -> Array:
     return np.hstack([part.reshape(rows, -1) for part in parts]).reshape(-1, width)
 
 
-def search_planes(history: History, widest: Tracks, scores: Callable[[Tracks], Array]) -> Tracks:
-    """For each node of `widest`, the track of the highest score, which is at least that of the one given."""
+def search_planes(
+    history: History,
+    widest: Tracks,
+    scores: Callable[[Tracks], Array],
+    unsure: Array | None = None,
+    glance: bool = False,
+) -> Tracks:
+    """For each node of `widest`, the track of the highest score, which is at least that of the one given.
+
+    The nodes at which the search may have stepped over a peak are set in `unsure`. A `glance` is quick and rough.
+    """
     if widest.signal == "von-mises":  # has no plane
         return widest
     search = Search(history, widest.signal, scores, widest.is_shear)
     smooth = is_proportional(history.stress, widest.node) & is_proportional(history.tensors("strain"), widest.node)
     best = np.empty((len(widest), 6))
-    for efforts, rows in ((_SMOOTH, np.flatnonzero(smooth)), (_ROUGH, np.flatnonzero(~smooth))):
-        effort = efforts[search.shear]
+    kinds = [(_GLANCE, np.ones_like(smooth))] if glance else [(_SMOOTH, smooth), (_ROUGH, ~smooth)]
+    for efforts, members in kinds:
+        effort, rows = efforts[search.shear], np.flatnonzero(members)
+        search.unsure = unsure if efforts is _ROUGH else None
         size = max(1, _POSES_AT_A_TIME // len(globe(effort.rings, search.shear)))
         for start in range(0, len(rows), size):
             batch = rows[start : start + size]

@@ -39,6 +39,8 @@ class Conditions:
     """What such a run will multiply each node's life by, and so what decides if a cycle is within the run-out"""
     bursts: Array | None = None
     """The nodes whose section can't carry this loop's load at all"""
+    beside: Array | None = None
+    """For the cycles between blocks: the damage of those blocks in a pass"""
 
 
 class LoopDamage:
@@ -47,7 +49,7 @@ class LoopDamage:
     def __init__(self, history: History, model: LifeModel, conditions: Conditions) -> None:
         self.history, self.model, self.conditions, self.material = history, model, conditions, conditions.material
         size, planes = history.node_count, self._planes()
-        self.runout = planes.runout
+        self.runout, self._unsure, planes.beside = planes.runout, planes.unsure, conditions.beside
         self._tabled: list[tuple[Cycles, Array]] = []
         self.choices = [self._summed(planes, choice) for choice in model.choose(planes)]
         self.unseen: Array = history.shared.get("unseen", np.zeros(size)).copy()
@@ -107,7 +109,7 @@ class LoopDamage:
                 most += np.bincount(cycles.node, damage, len(may))
                 np.maximum.at(worst, cycles.node, damage)
         # At an undamaged node, the first run may hold the one cycle that is within the run-out.
-        return may & ~((most < negligible) & (self.damaged | (worst * self.runout < 1)))
+        return may & ~((most < negligible) & (self.damaged | (worst < 1 / self.runout)))
 
     @property
     def largest_turns(self) -> Array:
@@ -169,6 +171,7 @@ class LoopDamage:
 
     def status(self) -> Array:
         status = np.where(self.shortest < SHORTEST_LIFE, int(Status.FAILS_AT_ONCE), 0)
+        status[self._unsure & (self.damage > 0)] |= int(Status.SEARCH_UNSURE)
         if type(self.model).outside_range is not LifeModel.outside_range:
             for cycles, life in self.tables:
                 outside = self.model_for(cycles).outside_range(cycles, cycles.constants) if len(cycles) else None

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from fepost.common.crack_codes import BOUNDS
 from fepost.common.display import METRIC, Display, display_of
 from fepost.common.field_names import field_name
 from fepost.errors import InputError, suggest
@@ -55,15 +56,15 @@ class Layer:
     @cached_property
     def scale(self) -> Scale:
         values = np.concatenate([self.values, *self.peers])
-        if self.quantity in (*_LIVES, "safety_factor"):
+        if self.quantity in (*_LIVES, "crack_life", "safety_factor"):
             return log_scale_for(values, worst_is_least=True)
-        if self.quantity in ("damage", "creep_damage"):
+        if self.quantity in ("damage", "creep_damage", "hazard_density"):
             return log_scale_for(values, worst_is_least=False)
         return even_scale_for(values)
 
     @property
     def heading(self) -> str:
-        return self.title if self.quantity in _SHARED else f"{self.title} by {self.model}"
+        return self.title if self.quantity in (*_SHARED, "crack_life") else f"{self.title} by {self.model}"
 
     @property
     def suffix(self) -> str:
@@ -96,4 +97,18 @@ def layers_of(result: "Result", model: str, display: Display | None = None) -> d
         if quantity in result.fields:
             shown = display.unit_for(stored)
             layers[quantity] = Layer(quantity, model, title, shown.name, shown.of(result.fields[quantity]), (), display)
+    return layers | _beyond_initiation(result, model, display)
+
+
+def _beyond_initiation(result: "Result", model: str, display: Display) -> dict[str, Layer]:
+    layers, timed = {}, result.summary["hours_per_pass"] is not None
+    if "crack" in result.summary:
+        title = "Crack life" + " ≥" * bool(np.isin(result.fields["crack_end"], BOUNDS).any())
+        unit, name = ("hours", "crack_hours") if timed else ("passes", "crack_life")
+        layers["crack_life"] = Layer("crack_life", model, title, unit, result.fields[name], (), display)
+    if "weakest_link" in result.summary:
+        power = 2 if "area" in result.summary["weakest_link"][model] else 3
+        unit = f"per {display.length.name}{'²' if power == 2 else '³'}"
+        density = result.field("hazard_density", model) * display.length.scale**power
+        layers["hazard_density"] = Layer("hazard_density", model, "Hazard", unit, density, (), display)
     return layers

@@ -101,7 +101,7 @@ def test_an_unknown_rule_or_model_sees_every_instant():
 
     assert shortcuts.has_shortcuts(plan)
     assert not shortcuts.has_shortcuts(replace(plan, plasticity=Ratcheting()))
-    assert not shortcuts.has_shortcuts(replace(plan, models={"liu": registry.load("life", "liu")()}))
+    assert not shortcuts.has_shortcuts(replace(plan, models={"ince-glinka": registry.load("life", "ince-glinka")()}))
 
 
 def test_the_smallest_closed_loops_go_first():

@@ -36,6 +36,7 @@ class Liu(LifeModel):
     searches = True
     constants = (*STRAIN_LIFE, *SHEAR_STRAIN_LIFE[1:])
     has_modes = True
+    monotonic = True
 
     def parameter(self, cycles: Cycles, constants: Constants) -> Array:
         if cycles.tracks.is_shear:
@@ -43,7 +44,9 @@ class Liu(LifeModel):
             work = _normal_work(cycles) + _shear_work(cycles)
             return np.where(left > 0, 4 * work / np.maximum(left, 1e-30), np.inf)
         # 2/(1 − R) is σmax/σa, which has no bound where a small cycle spans a large change of shear.
-        amplitude = np.maximum(np.maximum(cycles.stress_amplitude, cycles.shear_stress_amplitude), 1e-300)
+        # It falls as σa rises, so a table of upper bounds on the columns must take σa at its least.
+        normal = 0.0 if cycles.is_bound else cycles.stress_amplitude
+        amplitude = np.maximum(np.maximum(normal, cycles.shear_stress_amplitude), 1e-300)
         return 4 * np.maximum(cycles.max_stress, 0) * (cycles.strain_amplitude + _shear_work(cycles) / amplitude)
 
     def life(self, cycles: Cycles, constants: Constants) -> Array:

@@ -81,6 +81,6 @@ class Mecp(LifeModel):
         limit = value_at(curves[0], MODE_REVERSALS) / value_at(curves[1], MODE_REVERSALS)
         by_shear = fails_by_shear(work[0], work[1], work[2], work[3], limit)
         if self.seeks_damage:
-            candidates = [planes.search(signal) for signal in ("shear-strain", "normal-strain")]
+            return [planes.search("shear-strain", where=by_shear), planes.search("normal-strain", where=~by_shear)]
         a, b = candidates
         return [a.take(by_shear[a.tracks.node]), b.take(~by_shear[b.tracks.node])]
