@@ -49,7 +49,7 @@ def has_shortcuts(plan: Plan) -> bool:
         and rule.name in _RULES
         and can_bound(plan, list(plan.models.values()))
         and not any(block.vibration for block in plan.all_blocks)
-        and getattr(plan, "creep", None) is None  # a node that takes no fatigue still creeps
+        and plan.creep is None  # a node that takes no fatigue still creeps
         and all(len(loop.path.directions) <= MOST_DIRECTIONS for loop in long)
     )
 
@@ -181,15 +181,6 @@ def shortened(work: Work, plan: Plan, loads: Loads, material: Material) -> tuple
         else:
             found.evaluate(_with_inner_loops(plan, np.iinfo(np.int64).max), nodes)
     return found.fields, found.unseen
-
-
-def lives(plan: Plan, loads: Loads, material: Material) -> Array:
-    """Of a new part, by the model that gives the shortest."""
-
-    def work(chunk: Chunk) -> Fields:
-        return {field_name("life", model): chunk.assess(model).life for model in plan.models}
-
-    return np.fmin.reduce(list(shortened(work, replace(plan, flown_blocks=[]), loads, material)[0].values()))
 
 
 def step_norms(plan: Plan, loads: Loads) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 from fepost.common.resources import Resources
 from fepost.errors import InputError
 from fepost.evaluation.plan import Block, Plan
+from fepost.evaluation.substeps import steps_between
 from fepost.mechanics.ellipses import POINTS
 
 INSTANTS_IN_A_CHUNK = 2**16  # enough to hide the cost of a call, few enough to stay in the processor's cache
@@ -23,13 +24,13 @@ def keep_freed_memory() -> None:
     np.empty(31 * 2**20, np.uint8)
 
 
-def _instants(block: Block) -> int:
-    vibration = block.vibration
-    return len(block.loop.which) + (0 if vibration is None else 4 + POINTS * vibration.is_complex)
+def _instants(plan: Plan, block: Block) -> int:
+    vibration, own = block.vibration, len(block.loop.which)
+    return own * steps_between(plan.plasticity, own) + (0 if vibration is None else 4 + POINTS * vibration.is_complex)
 
 
 def chunk_size(plan: Plan, states: int, resources: Resources) -> int:
-    instants = [_instants(block) for block in plan.all_blocks]
+    instants = [_instants(plan, block) for block in plan.all_blocks]
     # Blocks are also counted in a row, and a block that yields after more than one past.
     views = 1 + (len(instants) > 1) + plan.plasticity.corrects * (1 + sum(0 < b.count < 1 for b in plan.all_blocks))
     per_node = views * sum(instants) * (_BYTES_AN_INSTANT + 100 * len(plan.models)) + states * _BYTES_A_STATE
