@@ -24,6 +24,7 @@ class Status(IntFlag):
     CREEP_EXTRAPOLATED = 32768
     COMPRESSIVE_HOLD = 65536
     NOT_CONVERGED = 131072
+    SEARCH_UNSURE = 262144
 
 
 MEANINGS = {
@@ -45,6 +46,7 @@ MEANINGS = {
     Status.CREEP_EXTRAPOLATED: "The creep life rests on a stress, temperature or time beyond the rupture tests.",
     Status.COMPRESSIVE_HOLD: "Creep acts mostly in compression, whose harm no rule of creep damage predicts well.",
     Status.NOT_CONVERGED: "Not evaluated: the incremental notch correction did not converge.",
+    Status.SEARCH_UNSURE: "Damage jumps between neighbouring planes, so the search may have stepped over a thin peak.",
 }
 
 CURES = {
@@ -64,6 +66,7 @@ CURES = {
     Status.CREEP_EXTRAPOLATED: "Fit the rupture curve to tests that cover it, or keep a margin for that.",
     Status.COMPRESSIVE_HOLD: "Confirm the life by tests with compressive dwell.",
     Status.NOT_CONVERGED: 'It needs a cyclic_hardening_exponent of at most 0.5. Use plasticity = "neuber" or "solver".',
+    Status.SEARCH_UNSURE: "Allow for a life up to a fifth shorter; or a third, where the job states a runout.",
 }
 
 

@@ -12,7 +12,7 @@ from fepost.evaluation.loading import Loading, Order
 from fepost.evaluation.plan import Runout
 from fepost.evaluation.plane_choice import Reach
 from fepost.evaluation.random_life import REACH, RandomLife, Spectrum
-from fepost.evaluation.screening import WORTH_SCREENING, mark_harmless
+from fepost.evaluation.screening import mark_harmless, worth_screening
 from fepost.evaluation.vibration import BlockDamage, CombinedDamage
 from fepost.interfaces.life import LifeModel
 from fepost.mechanics.tensor_arrays import differing, von_mises
@@ -79,7 +79,7 @@ class Runs:
         return tuple(b for b, other in enumerate(blocks) if other.count >= 1 or b == block)
 
     def _screen(self, loops: list[History]) -> None:
-        if not self._screened or all(loop.instants < WORTH_SCREENING for loop in loops):
+        if not self._screened or not any(worth_screening(loop, self.plan) for loop in loops):
             return
         if self._alone(self.plan.runout):
             for loop in loops:
@@ -94,7 +94,13 @@ class Runs:
         return runout.stated or (len(self._happening) == 1 and not self.loading.vibrating)
 
     def _of_loop(
-        self, loop: History, model: LifeModel, runout: Runout, repeats: float, block: int | None
+        self,
+        loop: History,
+        model: LifeModel,
+        runout: Runout,
+        repeats: float,
+        block: int | None,
+        beside: Array | None = None,
     ) -> LoopDamage:
         factor = self.variation.life_factor
         conditions = Conditions(
@@ -104,6 +110,7 @@ class Runs:
             self.variation.options.get(model.name, {}),
             1.0 if factor is None else factor,
             None if block is None else self._bursts[block],
+            beside,
         )
         return LoopDamage(loop, model, conditions)
 
@@ -168,6 +175,14 @@ class Runs:
         amount = first.of_inner_cycles - sum(holds * damage.low.of_inner_cycles for damage, holds in later)
         return Excess(first, np.where(where & (amount > NEGLIGIBLE), amount, 0.0))
 
+    def _beside(self, order: Order) -> Array | None:
+        """The damage that these blocks' own loops are sure to do in a pass, where a search can be shorter for it."""
+        if not self.model.searches or self.variation.counts is not None:
+            return None
+        counts, loops = [self.plan.all_blocks[b].count for b in order], [self.usual[b].damage.low for b in order]
+        damaged = np.any([loop.damaged for loop in loops], axis=0)
+        return damaged * np.sum([count * loop.whole for count, loop in zip(counts, loops, strict=True)], axis=0)
+
     def between(self, order: Order, past: Order = ()) -> Excess | None:
         """What the cycles add that form as the blocks follow one another, in a part that met `past` before."""
         if len(order) < 2:
@@ -178,7 +193,8 @@ class Runs:
             loop = self.loading.in_a_row(order, linear, past)
             if self._screened and self.plan.runout.stated:
                 mark_harmless([loop], loop, self.plan, self.model, self.loading.material)
-            together, apart = self._of_loop(loop, self.model, self.plan.runout, 1.0, None), np.zeros(self.size)
+            together = self._of_loop(loop, self.model, self.plan.runout, 1.0, None, self._beside(order))
+            apart = np.zeros(self.size)
             for b in order:
                 if past or uneven.any():
                     run = self._run(b, self.loading.like_the_row(order, b, linear, past), past + order, also=uneven)

@@ -15,6 +15,7 @@ _TOLD_ELSEWHERE = Status.NOT_SELECTED | Status.INTERPOLATED | Status.OTHER_PLANE
 _TOLD_ELSEWHERE |= Status.CREEP_EXTRAPOLATED | Status.COMPRESSIVE_HOLD
 # These act on much of any real mesh, and are worth a warning only near the nodes that set the life.
 _COMMON = Status.NON_PROPORTIONAL | Status.COUPLING_GUARD | Status.LINE_LEAVES_PART | Status.MESH_TOO_COARSE
+_COMMON |= Status.SEARCH_UNSURE
 _UNKNOWN_LIFE = Status.INVALID_INPUT | Status.UNDEFINED | Status.NOT_CONVERGED
 _WIDELY = 10.0  # times the part's life, within which constants that are not known could govern
 
