@@ -28,6 +28,8 @@ class Surroundings:
     holds: Array
     """(nodes, holds, 6): the linear stress wherever it is held"""
     hottest: Array | None
+    greatest: Array
+    """The von Mises stress that creep sees"""
 
     def yield_strength(self, material: Material) -> Array | float:
         """With none known, the most that the node is seen to bear."""
@@ -76,6 +78,7 @@ class RelaxingState:
         self.floor = floor[nodes] / start[nodes]
         """As a share of the starting stress"""
         regained = np.minimum(around.regained(linear, material)[nodes] / start[nodes], 1.0)
+        self._headroom = np.maximum(around.greatest[nodes] / start[nodes], 1.0)
         self.resumes = np.where(regained > self.floor, time_to_reach(regained, self.exponent), np.inf)
         """The latest time that the clock shows as a hold begins"""
 
@@ -84,7 +87,10 @@ class RelaxingState:
         plan, material = self.exposure.plan, self.exposure.material
         material = material if material.temperature is None else material.at(None)
         here, warmer = (Constants(material, heat, self.nodes) for heat in (self.heat, self.heat + _WARMER))
-        damage = (log_rate(plan, self.points, warmer) - log_rate(plan, self.points, here))[0]
+        # A ramp or a residual stress may bring this state the damage of a higher stress, which heat speeds less.
+        points = self.points.scaled(np.stack([np.ones(len(self.nodes)), self._headroom]))
+        own, higher = log_rate(plan, points, warmer) - log_rate(plan, points, here)
+        damage = np.where(higher > 0, np.minimum(own, higher), own)
         creep = (warmer.norton_log_rate(self.points.von_mises) - here.norton_log_rate(self.points.von_mises))[0]
         return np.where((damage > 0) & (creep > (1 + 1e-6) * damage), 1 - damage / np.maximum(creep, 1e-300), 0.0)
 

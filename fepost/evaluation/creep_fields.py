@@ -10,6 +10,7 @@ from fepost.evaluation.plan import Plan
 from fepost.solution import Array
 
 CREEP_LIFE = "_creep_life"  # in passes, by creep alone
+ENDLESS_HOURS = 1e12  # a creep life that is worth no warning, however it came about
 
 
 def timed_hours(plan: Plan) -> float:

@@ -8,13 +8,13 @@ from fepost.common.caching import cached_property
 from fepost.counting.history import History
 from fepost.creep.clocks import Surroundings
 from fepost.creep.course import CreepCourse, Stage
-from fepost.creep.exposure import Exposure, TimedLoop
+from fepost.creep.exposure import Exposure, TimedLoop, log_rate
 from fepost.creep.rupture_stress import points_at
 from fepost.creep.timing import CreepPlan, Timing
 from fepost.evaluation.loads import Loads, loop_temperature
 from fepost.evaluation.plan import Loop, Plan
 from fepost.material import Constants, Material
-from fepost.mechanics.tensor_arrays import LARGEST_NUMBER, floats, superpose
+from fepost.mechanics.tensor_arrays import LARGEST_NUMBER, floats, peak_mises, superpose
 from fepost.solution import Array
 
 
@@ -79,10 +79,15 @@ class Creeping:
         heat, loads = linear.temperature, self.loads
         heat = None if heat is None else floats(np.broadcast_to(heat, linear.stress.shape[:2]).T)
         stress = first = self._on_first_loading(linear)
-        constants, measure = Constants(self.material, heat), self.settings.measure
+        constants, settings = Constants(self.material, heat), self.settings
+
+        def harm(tensors: Array) -> Array:
+            return log_rate(
+                settings, points_at(tensors, settings.measure, constants, settings.rule.reads_principal), constants
+            )
+
         for other in settled:
-            own, rival = (points_at(each, measure, constants).rupture_stress for each in (stress, other.stress))
-            stress = np.where((rival > (1 + 1e-9) * own).T[..., None], other.stress, stress)
+            stress = np.where((harm(other.stress) > harm(stress) + 1e-8).T[..., None], other.stress, stress)
         factor = strain = None
         if loads.load_factor is not None and timing.clocks:
             factor = np.where((timing.weights != 0)[..., None], loads.load_factor[timing.which], 0.0).max(axis=1)
@@ -110,6 +115,7 @@ class Creeping:
             [history.stress for history in linear.values()],
             np.concatenate([np.zeros((self.size, 0, 6)), *held], axis=1),
             hottest,
+            np.max([none, *(peak_mises(stage.exposure.loop.stress) for stage in stages)], axis=0),
         )
         constants = Constants(self.material, hottest)
         return CreepCourse(stages, around, (constants.creep_fatigue_corner_f, constants.creep_fatigue_corner_c))

@@ -8,7 +8,7 @@ import numpy as np
 from fepost.common.status import CURES, MEANINGS, Status
 from fepost.common.wording import number
 from fepost.creep.statuses import WIDELY
-from fepost.evaluation.creep_fields import CREEP_LIFE
+from fepost.evaluation.creep_fields import CREEP_LIFE, ENDLESS_HOURS
 from fepost.evaluation.plan import Plan
 from fepost.material.glossary import NORTON
 from fepost.premises.evidence import NEAR, Evidence, unchecked
@@ -31,6 +31,7 @@ def _extrapolated(evidence: Evidence) -> Iterator[Note]:
     """Most of a part lies below the tested stresses, so the flag is kept only where creep could govern."""
     flag = Status.CREEP_EXTRAPOLATED
     far = ~(evidence.fields[CREEP_LIFE] <= WIDELY * evidence.shortest)
+    far |= evidence.fields["rupture_hours"] > ENDLESS_HOURS
     for model in evidence.plan.models:
         evidence.of("status", model)[far] &= ~int(flag)
     if (flagged := evidence.flagged(flag)).any():
@@ -72,6 +73,7 @@ def _compressed(evidence: Evidence) -> Iterator[Note]:
                 return
     # Under a rule that sees no harm in compression, the creep life says nothing of whether the node is hot.
     creeps = (fields[CREEP_LIFE] <= WIDELY * evidence.life) | np.isinf(fields[CREEP_LIFE])
+    creeps &= ~np.isfinite(fields["rupture_hours"]) | (fields["rupture_hours"] < ENDLESS_HOURS)
     if (near := flagged & creeps & (evidence.life <= NEAR * evidence.shortest)).any():
         yield Note(f"{MEANINGS[flag]} {CURES[flag]}", int(near.sum()), code="compressive_hold")
 

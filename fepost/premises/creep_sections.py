@@ -8,7 +8,7 @@ import numpy as np
 
 from fepost import registry
 from fepost.common.wording import number
-from fepost.evaluation.creep_fields import CREEP_LIFE
+from fepost.evaluation.creep_fields import CREEP_LIFE, ENDLESS_HOURS
 from fepost.evaluation.creeping import Creeping
 from fepost.evaluation.loads import hottest
 from fepost.evaluation.plan import Block, Plan
@@ -26,6 +26,10 @@ _MOST = 5  # sections in each material
 _FIBRES = 24
 _SHARES = np.geomspace(0.05, 5.0, 60)  # of the mean stress, that a fibre may bear
 _LOW = 0.95  # of the mean stress across a section, under which a primary stress is too low
+# Under a gradient the linear stress hides how much a notch concentrates the load. Its creep strain may be this many
+# times the section's.
+_NOTCH = 10.0
+_GRADIENT = 20.0  # °C across a section
 
 
 class _Section(NamedTuple):
@@ -36,6 +40,8 @@ class _Section(NamedTuple):
     fibres: Array
     """Nodes that each stand for an equal share of its area, from the coolest to the hottest"""
     group: Group
+    spread: float
+    """Of its temperatures"""
 
 
 def _sections(evidence: Evidence, body: Mesh) -> Iterator[_Section]:
@@ -60,7 +66,9 @@ def _sections(evidence: Evidence, body: Mesh) -> Iterator[_Section]:
             )
             order = np.argsort(heat, kind="stable")
             places = np.searchsorted(np.cumsum(weights[order]), (np.arange(_FIBRES) + 0.5) / _FIBRES)
-            yield _Section(node, normal, np.einsum("n,snk->sk", weights, stress[:, known]), nodes[order][places], group)
+            mean, fibres = np.einsum("n,snk->sk", weights, stress[:, known]), order[places]
+            spread = float(np.ptp(heat[fibres])) if group.material.temperature is None else 0.0
+            yield _Section(node, normal, mean, nodes[fibres], group, spread)
 
 
 def _pull(block: Block, section: _Section) -> float:
@@ -100,7 +108,7 @@ def _longest_life(evidence: Evidence, section: _Section) -> float:
     stress = section.mean[:, None] * np.tile(_SHARES, _FIBRES)[:, None]
     creep = Creeping(_unrelaxed(evidence.plan), replace(loads, stress=floats(stress)), section.group.material)
     lives = np.log(creep.new.life.clip(1e-30, 1e300)).reshape(_FIBRES, -1)
-    tried = np.linspace(lives.min(), min(lives.max(), np.log(min(evidence.shortest, 1e300)) + 1), 400)
+    tried = np.linspace(lives.min(), min(lives.max(), np.log(_NOTCH * min(evidence.shortest, 1e290)) + 1), 400)
     borne = np.mean([np.exp(np.interp(-tried, -own, np.log(_SHARES))) for own in lives], axis=0)
     return float(np.exp(np.interp(-1.0, -borne, tried))) if borne[-1] < 1 else np.inf
 
@@ -108,6 +116,8 @@ def _longest_life(evidence: Evidence, section: _Section) -> float:
 def check(evidence: Evidence) -> Iterator[Note]:
     plan = evidence.plan
     if not plan.creep or (plan.plasticity.reads_strain and evidence.solution.creep_strain is not None):
+        return
+    if (plan.hours or 1.0) * evidence.shortest > ENDLESS_HOURS:
         return
     if (body := body_of(evidence.solution.mesh)) is None:
         yield unchecked("That each section can bear its load as creep redistributes it: there is no mesh to cut.")
@@ -117,9 +127,16 @@ def check(evidence: Evidence) -> Iterator[Note]:
         if found := list(_primary_too_low(evidence, section)):
             yield from found
             return
-    message = (
-        "Creep moves load from hot metal to cool, which no rule for one node sees. However the load is shared, the "
-        "section at {lasts} at most. Solve the creep, and use plasticity = 'solver'."
-    )
+    nodes = np.array([section.node for section in sections])
     lives = np.array([_longest_life(evidence, section) for section in sections])
-    yield from evidence.doubt("creep_redistributes", np.array([each.node for each in sections]), lives, message)
+    said, cure = "Creep moves load from hot metal to cool", "Solve the creep, and use plasticity = 'solver'."
+    message = f"{said}, which no rule for one node sees. However it is shared, the section at {{lasts}} at most. {cure}"
+    if found := list(evidence.doubt("creep_redistributes", nodes, lives, message)):
+        yield from found
+    elif plan.creep.relaxes:
+        lives = np.where([section.spread > _GRADIENT for section in sections], lives / _NOTCH, np.inf)
+        message = (
+            f"{said}, and the whole section creeps enough to keep a notch from relaxing as the rule has it. With a "
+            f"tenth of its section's life, {{lasts}}. {cure}"
+        )
+        yield from evidence.doubt("creep_redistributes", nodes, lives, message)

@@ -28,6 +28,8 @@ def _stretched(plan: Plan, factor: float) -> Plan:
 
 def _coverage(evidence: Evidence) -> Iterator[Note]:
     plan, hours = evidence.plan, timed_hours(evidence.plan)
+    if untimed := [f"'{block.name}'" for block in plan.all_blocks if block.count and not block.timing]:
+        yield unchecked(f"That no time worth counting is spent in {', '.join(untimed)}, for which none is given.")
     if plan.hours is None:
         yield unchecked(f"That the {number(hours)} h of holds and ramps are all the hot time: [duty] gives no hours.")
     elif hours < plan.hours / 2:

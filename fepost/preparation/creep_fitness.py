@@ -42,9 +42,9 @@ def check_creep(
         _check_heat(job, solution, loads, group, path)
     strain = solution.creep_strain
     crept = strain is not None and bool((hottest(strain, loads.states, loads.nodes) > 0).any())
-    if crept and (plan.creep.relaxes or plan.plasticity.corrects):
+    if (crept or plan.solved_plastically) and (plan.creep.relaxes or plan.plasticity.corrects):
         raise InputError(
-            f"{job.label}: {path.name} holds creep strain, so it is not linear and has relaxed already. "
+            f"{job.label}: {path.name} holds plastic or creep strain, so it is not linear and may have relaxed. "
             "Use plasticity = 'solver', and remove primary_stress."
         )
     loads = replace(loads, creep_strain=strain if plan.creep.reads_solved_strain else None)

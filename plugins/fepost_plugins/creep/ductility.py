@@ -32,7 +32,7 @@ class Ductility(CreepDamage):
 
     def log_rate(self, points: CreepPoints, constants: Constants) -> Array:
         assert points.max_principal is not None
-        pulled = (points.max_principal > 1e-9 * points.von_mises) & (points.von_mises > 0)
+        pulled = (points.max_principal > 1e-6 * points.von_mises) & (points.von_mises > 0)
         if points.strain_rate is None:
             log_strain_rate = constants.norton_log_rate(points.von_mises)
         else:
