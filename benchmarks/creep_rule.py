@@ -132,8 +132,10 @@ def worst(solution: Solution, path: Path, factor: float, block: dict[str, Any], 
 
 
 def compare(case: Case, path: Path, factor: float) -> tuple[float, float, float, list[str]]:
-    """At the first solved time by which the solver's worst node has failed: the hours; the worst damage by the rule,
-    and with no relaxation, over the solver's; and the doubts."""
+    """The first solved time by which a node has failed, or else the last.
+
+    Then the worst damage by the rule, and with no relaxation, over the solver's; and the rule's doubts.
+    """
     solution = fepost.read(path, units="mm-MPa", temperature_unit="C")
     solution = replace(solution, stress=GPA * np.asarray(solution.stress))
     linear = replace(solution, strain=None, creep_strain=None, plastic=False)

@@ -89,8 +89,8 @@ class RelaxingState:
         here, warmer = (Constants(material, heat, self.nodes) for heat in (self.heat, self.heat + _WARMER))
         # A ramp or a residual stress may bring this state the damage of a higher stress, which heat speeds less.
         points = self.points.scaled(np.stack([np.ones(len(self.nodes)), self._headroom]))
-        own, higher = log_rate(plan, points, warmer) - log_rate(plan, points, here)
-        damage = np.where(higher > 0, np.minimum(own, higher), own)
+        faster = log_rate(plan, points, warmer) - log_rate(plan, points, here)
+        damage = np.where(faster[1] > 0, faster.min(axis=0), faster[0])
         creep = (warmer.norton_log_rate(self.points.von_mises) - here.norton_log_rate(self.points.von_mises))[0]
         return np.where((damage > 0) & (creep > (1 + 1e-6) * damage), 1 - damage / np.maximum(creep, 1e-300), 0.0)
 

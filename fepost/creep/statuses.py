@@ -33,8 +33,8 @@ def creep_status(course: CreepCourse, life: Array) -> Array:
     beyond = outside > _SOME * total
     for state, share in zip(course.states, course.shares_after(life), strict=True) if curve else ():
         assert curve is not None
-        matters = sum(stage.each * stage.exposure.relaxing.get(state.clock, 0.0) for stage in course.stages)
-        matters = (matters > _SOME * total)[state.nodes]
+        own = np.sum([stage.each * stage.exposure.relaxing.get(state.clock, 0.0) for stage in course.stages], axis=0)
+        matters = (own > _SOME * total)[state.nodes]
         beyond[state.nodes] |= matters & curve.extrapolated(share * state.points.rupture_stress[0], state.heat)
     status = np.where(beyond & (course.life <= WIDELY * life), int(Status.CREEP_EXTRAPOLATED), 0)
     status[np.where(total > 0, squeezed > total / 2, pressed > 0)] |= int(Status.COMPRESSIVE_HOLD)

@@ -102,9 +102,9 @@ class Creeping:
         settled, stages = self._settled(linear), []
         for b, history in linear.items():
             if timing := every[b].timing:
-                exposure = self._exposure(timing, history, [each[b] for each in settled if b in each])
-                counts = (self.counts[b], none) if b < len(self.plan.blocks) else (none, self.counts[b])
-                stages.append(Stage(exposure, *counts, b))
+                exposure = self._exposure(timing, history, [loops[b] for loops in settled if b in loops])
+                each, before = (self.counts[b], none) if b < len(self.plan.blocks) else (none, self.counts[b])
+                stages.append(Stage(exposure, each, before, b))
         if lead_in := self.settings.lead_in:
             exposure = self._exposure(lead_in, self._linear(lead_in), [])
             stages.append(Stage(exposure, none, none + 1, min(linear, default=0)))

@@ -55,7 +55,7 @@ def _times(trace: Trace, course: CreepCourse) -> Table:
             figures = [3600 * timing.holds[t], 3600 * timing.ramps[t]]
             figures += [stress.of(points.von_mises[t, 0]), stress.of(points.rupture_stress[t, 0]), degrees.of(celsius)]
             label = timing.labels[t] if timing.labels else f"point {t + 1}"
-            rows.append([name, label, *map(number, figures), _hours(from_log(rate[t, 0]))])
+            rows.append([name, label, *map(number, figures), _hours(float(from_log(rate[t, 0])))])
     columns = ["block", "state", "hold, s", "ramp to the next, s", "von Mises", "rupture stress", degrees.name]
     title = f"Creep before relaxation, stresses in {stress.name}" + "; of a long history, the worst instants" * cut
     return Table(title, [*columns, "hours to rupture"], rows)

@@ -26,10 +26,7 @@ _MOST = 5  # sections in each material
 _FIBRES = 24
 _SHARES = np.geomspace(0.05, 5.0, 60)  # of the mean stress, that a fibre may bear
 _LOW = 0.95  # of the mean stress across a section, under which a primary stress is too low
-# Under a gradient the linear stress hides how much a notch concentrates the load. Its creep strain may be this many
-# times the section's.
-_NOTCH = 10.0
-_GRADIENT = 20.0  # °C across a section
+_NOTCH = 10.0  # times the creep strain of its section, that a notch may be made to follow
 
 
 class _Section(NamedTuple):
@@ -40,8 +37,6 @@ class _Section(NamedTuple):
     fibres: Array
     """Nodes that each stand for an equal share of its area, from the coolest to the hottest"""
     group: Group
-    spread: float
-    """Of its temperatures"""
 
 
 def _sections(evidence: Evidence, body: Mesh) -> Iterator[_Section]:
@@ -67,8 +62,7 @@ def _sections(evidence: Evidence, body: Mesh) -> Iterator[_Section]:
             order = np.argsort(heat, kind="stable")
             places = np.searchsorted(np.cumsum(weights[order]), (np.arange(_FIBRES) + 0.5) / _FIBRES)
             mean, fibres = np.einsum("n,snk->sk", weights, stress[:, known]), order[places]
-            spread = float(np.ptp(heat[fibres])) if group.material.temperature is None else 0.0
-            yield _Section(node, normal, mean, nodes[fibres], group, spread)
+            yield _Section(node, normal, mean, nodes[fibres], group)
 
 
 def _pull(block: Block, section: _Section) -> float:
@@ -99,14 +93,15 @@ def _primary_too_low(evidence: Evidence, section: _Section) -> Iterator[Note]:
 
 def _unrelaxed(plan: Plan) -> Plan:
     blocks = [replace(b, timing=b.timing and replace(b.timing, primary_stress=None)) for b in plan.blocks]
-    return replace(plan, blocks=blocks, flown_blocks=[], plasticity=registry.load("plasticity", "none")())
+    return replace(plan, blocks=blocks, flown_blocks=[])
 
 
 def _longest_life(evidence: Evidence, section: _Section) -> float:
     """With the load so shared that all fibres rupture together. No sharing lasts longer."""
     loads = replace(evidence.loads, strain=None).part(np.repeat(section.fibres, len(_SHARES))).read()
     stress = section.mean[:, None] * np.tile(_SHARES, _FIBRES)[:, None]
-    creep = Creeping(_unrelaxed(evidence.plan), replace(loads, stress=floats(stress)), section.group.material)
+    plan = replace(_unrelaxed(evidence.plan), plasticity=registry.load("plasticity", "none")())
+    creep = Creeping(plan, replace(loads, stress=floats(stress)), section.group.material)
     lives = np.log(creep.new.life.clip(1e-30, 1e300)).reshape(_FIBRES, -1)
     tried = np.linspace(lives.min(), min(lives.max(), np.log(_NOTCH * min(evidence.shortest, 1e290)) + 1), 400)
     borne = np.mean([np.exp(np.interp(-tried, -own, np.log(_SHARES))) for own in lives], axis=0)
@@ -129,14 +124,15 @@ def check(evidence: Evidence) -> Iterator[Note]:
             return
     nodes = np.array([section.node for section in sections])
     lives = np.array([_longest_life(evidence, section) for section in sections])
-    said, cure = "Creep moves load from hot metal to cool", "Solve the creep, and use plasticity = 'solver'."
-    message = f"{said}, which no rule for one node sees. However it is shared, the section at {{lasts}} at most. {cure}"
+    cure = "Solve the creep, and use plasticity = 'solver'."
+    message = f"However creep shares out its load, the section at {{lasts}} at most. {cure}"
     if found := list(evidence.doubt("creep_redistributes", nodes, lives, message)):
         yield from found
-    elif plan.creep.relaxes:
-        lives = np.where([section.spread > _GRADIENT for section in sections], lives / _NOTCH, np.inf)
+    elif plan.creep.relaxes and (lives / _NOTCH < evidence.limit).any():
+        # Relaxation can't have given more life than there is with none.
+        unrelaxed = evidence.lives(nodes, _unrelaxed(plan))
         message = (
-            f"{said}, and the whole section creeps enough to keep a notch from relaxing as the rule has it. With a "
-            f"tenth of its section's life, {{lasts}}. {cure}"
+            "The life rests on relaxation, but the whole section creeps enough to keep a notch loaded. Allowing for "
+            f"that, {{lasts}}. {cure}"
         )
-        yield from evidence.doubt("creep_redistributes", nodes, lives, message)
+        yield from evidence.doubt("creep_redistributes", nodes, np.maximum(lives / _NOTCH, unrelaxed), message)

@@ -33,8 +33,6 @@ def check(evidence: Evidence) -> Iterator[Note]:
         yield unchecked(f"That creep, hold times and oxidation do no harm, at up to {number(max(heats))} °C.")
     if plan.creep:
         yield unchecked("That oxidation and ageing do no harm, and that creep strain leaves the part's shape usable.")
-    if plan.creep and plan.growth:
-        yield unchecked("That holds do not speed the growth of a crack, which is by cycles alone.")
     if plan.creep and plan.creep.relaxes:
         yield unchecked(
             "That primary_stress covers any mechanical bending, and that no node beside a notch gains much stress."

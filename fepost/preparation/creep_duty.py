@@ -38,6 +38,11 @@ def with_creep(plan: Plan, job: Job, rule: CreepDamage, blocks: Tables) -> Plan:
             f"{job.label}: the creep-fatigue envelope takes Miner's sum, and not that of '{plan.accumulation.name}'. "
             "Remove accumulation from [analysis]."
         )
+    if job.weakest_link is not None:
+        raise InputError(
+            f"{job.label}: [weakest_link] takes the scatter of fatigue coupons, which a creep life does not follow. "
+            "Run it in a job without [creep]."
+        )
     relaxes = any(_primary(job, block) is not None for block, _ in blocks) and not plan.plasticity.reads_strain
     if relaxes and job.creep.stress in WITH_PRINCIPAL:
         raise InputError(

@@ -30,7 +30,7 @@ def _spots_table(result: Result) -> Table:
 
 
 def _corners(result: Result) -> list[tuple[float, float]]:
-    found = []
+    found: list[tuple[float, float]] = []
     for material in result.summary["materials"]:
         f, c = ([each["value"] for each in material["constants"] if each["name"] == name] for name in CORNER)
         found += zip(f, c, strict=False)

@@ -108,6 +108,7 @@ RISING = {"name": "GH4169", "rupture_curve": {"coefficients": [20000, 0, 5], "co
         ([held(1)], {"creep": {"damage": "ductility"}}, "needs creep_ductility"),
         ([held(1)], {"creep": {"damage": "robinson"}}, "Unknown rule of creep damage"),
         ([held(1)], {"material": {"name": "GH4133"}}, "needs rupture_curve"),
+        ([held(1)], {"weakest_link": {"passes": 5}}, r"without \[creep\]"),
         ([held(1)], {"material": RISING}, "ris|fall"),
         ([{"time_column": "time"}], {"hours": 100}, "does not state its unit"),
         ([{}], {}, "needs the history's times"),
@@ -168,12 +169,27 @@ def test_a_primary_stress_under_the_sections_own_is_a_doubt(tmp_path):
     assert doubts(run(path, [steady(10)], {"primary_stress": 500}, material=POWER_LAW)) == []
 
 
-def test_a_section_that_cannot_bear_what_its_nodes_shed_is_a_doubt(tmp_path):
-    """Thermal stress unloads the hot skin and loads the cool core, which then relaxes."""
-    quick = POWER_LAW | {"norton_log_coefficient": -13}
-    result = run(bar(tmp_path, [600, 0], [560, 650]), [steady(10)], {"primary_stress": 300}, material=quick)
-    assert doubts(result) == ["creep_redistributes"]
-    assert doubts(run(bar(tmp_path, [600, 0], [560, 650]), [steady(10)], material=quick)) == []
+def test_a_life_that_rests_on_relaxation_in_a_section_that_creeps_is_a_doubt(tmp_path):
+    path, quick = bar(tmp_path, [700, 100], [650, 650]), POWER_LAW | {"norton_log_coefficient": -15}
+    assert doubts(run(path, [steady(10)], {"primary_stress": 400}, material=quick)) == ["creep_redistributes"]
+    assert doubts(run(path, [steady(10)], material=quick)) == []
+    slow = POWER_LAW | {"norton_log_coefficient": -22}
+    assert doubts(run(path, [steady(10)], {"primary_stress": 400}, material=slow)) == []
+
+
+def test_no_section_outlasts_the_best_sharing_of_its_load(tmp_path):
+    """Evenly hot, that is the rupture time at its mean stress. Here a skin that is left out bears most of it."""
+    skin = [{"box": [[-1, y - 0.5, -1], [5, y + 0.5, 5]]} for y in (0, 4)]
+    result = run(bar(tmp_path, [200, 600], [650, 650]), [steady(1)], material=POWER_LAW, analysis={"exclude": skin})
+    assert result.worst.life == pytest.approx(1000, rel=1e-6) and doubts(result) == []
+    result = run(
+        bar(tmp_path, [100, 700], [650, 650]),
+        [steady(1)],
+        material=POWER_LAW,
+        analysis={"exclude": [{"box": [[-1, y - 1.5, -1], [5, y + 1.5, 5]]} for y in (0, 4)]},
+    )
+    [message] = [each["message"] for each in result.summary["warnings"] if each["code"] == "creep_redistributes"]
+    assert float(message.split(" lasts ")[1].split()[0].replace(",", "")) == pytest.approx(1000, rel=0.01)
 
 
 def test_scatter_of_rupture_life_temperature_and_load(tmp_path):

@@ -25,6 +25,25 @@ def test_the_stress_at_the_root_of_a_grooved_bar():
     assert relaxed_share(2.0, 1.0) == pytest.approx(np.exp(-2))
 
 
+@pytest.mark.parametrize(
+    ("exponent", "primary", "solved"),
+    [
+        (5, 400, [931.7, 872.8, 683.8, 508.3, 458.8]),
+        (5, 400, [823.6, 787.3, 647.0, 489.9, 454.6]),
+        (12, 400, [650.1, 547.0, 460.5, 386.7, 336.1]),
+        (12, 400, [931.7, 576.8, 483.2, 423.7, 392.7]),
+        (5, 0, [614.4, 605.1, 546.9, 402.8, 269.8]),
+    ],
+)
+def test_the_rule_keeps_about_calculixs_stress_or_more_at_other_notches(exponent, primary, solved):
+    """Von Mises stress at the root after 0, 10, 100, 1000 and 10000 h, by CalculiX 2.20."""
+    law = {"norton_exponent": exponent, "norton_log_coefficient": np.log10(1e-6 / 400.0**exponent)}
+    unit = 10 ** log_time_unit(solved[0], Constants(load_material(POWER_LAW | law), 650.0), 3)
+    floor = floor_stress(solved[0], solved[0], primary, exponent) / solved[0]
+    over = solved[0] * relaxed_share(10.0 ** np.arange(1, 5) / unit, exponent, floor) / solved[1:]
+    assert (over > 0.95).all() and (over < 1.35).all()
+
+
 @pytest.mark.parametrize("primary", [0, 400])
 @pytest.mark.parametrize("hours", [1, 300, 1e5])
 def test_damage_is_the_integral_over_the_relaxing_stress(tmp_path, primary, hours):
