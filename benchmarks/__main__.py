@@ -17,6 +17,7 @@ NAMES = (
     "vibration",
     "incremental",
     "against_calculix",
+    "creep",
     "line_average",
     "cracks",
     "reliability",
