@@ -39,7 +39,13 @@ class CreepContract:
     @pytest.fixture
     def awkward(self) -> Array:
         """What a whole mesh holds: no stress, compression, shear, equal stress all round, and any other."""
-        special = [[0.0] * 6, [1, 0, 0, 0, 0, 0], [-1, 0, 0, 0, 0, 0], [0, 0, 0, 1, 0, 0], [1, 1, 1, 0, 0, 0]]
+        special: list[list[float]] = [
+            [0.0] * 6,
+            [1, 0, 0, 0, 0, 0],
+            [-1, 0, 0, 0, 0, 0],
+            [0, 0, 0, 1, 0, 0],
+            [1, 1, 1, 0, 0, 0],
+        ]
         special += [[-1, -1, -1, 0, 0, 0], [1, 1, 1 + 1e-9, 0, 0, 0]]
         return self.stress * np.vstack([special, np.random.default_rng(0).normal(0, 0.5, (200, 6))])[:, None]
 

@@ -178,6 +178,14 @@ def test_turning_renumbering_and_units_change_no_life(tmp_path):
     np.testing.assert_allclose(lives(other, temperature_unit="K"), expected[order], rtol=1e-5)
 
 
+def test_the_size_of_a_chunk_changes_no_life(tmp_path):
+    rng = np.random.default_rng(4)
+    path = solution(tmp_path, rng.uniform(-900, 900, (1, 1500)), rng.uniform(500, 650, 1500))
+    job = hot_job(path, [held(1, ramps=[5, 5])], {"primary_stress": 300}, source={"plasticity": "neuber"})
+    whole, pieces = (fepost.run(job, threads=1, memory=memory).field("life") for memory in (None, 1))
+    np.testing.assert_allclose(pieces, whole, rtol=1e-7)
+
+
 def test_hot_constants_are_unsafe_in_thermal_cycles():
     """In-phase tests of Inconel 718 between 316 and 649 °C; the manual gives these ratios."""
     amplitude, cycles = np.array([0.01, 0.0075, 0.005, 0.004]), np.array([45, 140, 750, 9750])
