@@ -5,11 +5,11 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from fepost.common.crack_codes import Flag, Shape
-from fepost.cracks.facing import Facing, across
+from fepost.cracks.facing import RANGE, Facing, across
 from fepost.cracks.front import Cracks, joined
 from fepost.cracks.profiles import Lines, Profiles, Sampler
 from fepost.cracks.rays import Rays
-from fepost.cracks.sides import sides_at, ways_in
+from fepost.cracks.sides import Sides, creased, sides_at, ways_in
 from fepost.mechanics.tensor_arrays import dyads
 from fepost.preparation.gradients.boundary import unit
 from fepost.preparation.materials import Group
@@ -22,6 +22,8 @@ _ROOM_TILTS = (0.2, 0.6)  # a crack is at least a fifth as deep as it is long, s
 _WEDGE_TILT, _WIDENS = 1.2, 3.0  # rays so steep go so many times further under a corner than along the surface
 _LONGEST = 4.0  # walls, beyond which no crack's half-length gets
 _PRESSED = 0.15  # of the stress across the crack; a free surface has less, even on a coarse mesh
+_MAINLY = 0.995  # of the greatest range of stress: a plane of symmetry has no shear, as noise and contact have
+_PLANE = np.cos(np.radians(0.5))
 _ROUNDING = 1e-9
 _SEARCHED = 12  # directions in an embedded crack's plane
 
@@ -144,12 +146,27 @@ class Placer:
         starts = self.part.points[nodes] + self.clear * inward
         out, centre = self._to_surface(starts, inward, normal)
         lean = (inward * normal).sum(axis=1, keepdims=True) * normal
+        # A ray that was tilted to stay off a cut would, turned round, leave through it. The line lies along the cut.
+        beside = np.abs((out * unit(lean)).sum(axis=1, keepdims=True)) < 1.1 * _LINE_TILTS[1]
+        out = unit(out - beside * (out * unit(lean)).sum(axis=1, keepdims=True) * unit(lean))
         back = self.rays.along(starts, -out, lean, _LINE_TILTS[:2])[1]
         origin = starts + centre[:, None] * out
         cut = back.cut | np.isinf(back.distance)
         lines = Lines(nodes, origin, -out, centre, centre + np.where(cut & ~back.cut, 0.0, back.distance), cut)
         profiles = self.sampler.along(lines, group, origin, -out)
         return self._cracks(lines, profiles, _Spot(origin - self.clear * out, -out), normal)
+
+    def _pulled(self, facing: Facing, nodes: Array, sides: Sides) -> Array:
+        """The nodes on one flat side only, whose main stress pulls across that side.
+
+        No free surface does that. It is a cut that the job has not named, and no surface crack there would open.
+        """
+        stress = np.nan_to_num(self.sampler.at_nodes(nodes))
+        normal = unit((sides.outward * sides.free[..., None]).sum(axis=1))
+        swing, _, pull = facing.measures(stress, normal[:, None])[:, :, 0]
+        main = swing >= _MAINLY * facing.principal(stress)[1][RANGE].max(axis=1)
+        pulled = (sides.free.sum(axis=1) == 1) & main & (pull > _PRESSED * swing)
+        return pulled & ~creased(self.part, _PLANE)[nodes] if pulled.any() else pulled
 
     def place(self, group: Group, facing: Facing, nodes: Array) -> Cracks:
         """At least one for each of the nodes, which must be in the part's cells."""
@@ -158,6 +175,6 @@ class Placer:
         if len(rows):
             inward = np.where(sides.inward[rows].any(axis=1, keepdims=True), sides.inward[rows], ways)
             found.append(self._on_surface(group, facing, nodes[rows], ways, inward))
-        if (buried := ~sides.free.any(axis=1)).any():
+        if (buried := ~sides.free.any(axis=1) | self._pulled(facing, nodes, sides)).any():
             found.append(self._embedded(group, facing, nodes[buried], sides.inward[buried]))
         return joined(found)

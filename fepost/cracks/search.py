@@ -8,7 +8,7 @@ import numpy as np
 
 from fepost.cracks.facing import DRIVE
 from fepost.cracks.grower import Grower
-from fepost.cracks.sides import near_edges
+from fepost.cracks.sides import creased
 from fepost.material import Constants
 from fepost.preparation.neighbourhoods import Neighbourhoods
 from fepost.solution import Array
@@ -80,7 +80,7 @@ def search(grower: Grower, near: Neighbourhoods, surface: Array, stress: Array, 
     nearness = np.full(len(stress), np.inf)
     nearness[stressed] = (stress.max() / stress[stressed]) ** 4
     peaks = near.minima(nearness)[:_PEAKS]
-    on_edges = stressed[near_edges(part)[stressed]]
+    on_edges = stressed[creased(part)[stressed]]
     seeds = np.concatenate([hot_spots, peaks, _spread(part.points, on_edges, stress, peaks[:0], _ON_EDGES)])
     seeds = np.unique(np.concatenate([seeds, _spread(part.points, stressed, stress, seeds, _SPREAD)]))
     grower.grow_at(seeds)

@@ -57,7 +57,7 @@ def sides_at(part: Part, nodes: Array) -> Sides:
     rows, normal, toward, cut = (np.concatenate(column) for column in zip(*met, strict=True))
 
     mean = unit(_summed(rows[~cut], normal[~cut], size))
-    creased = np.bincount(rows, ~cut & ((normal * mean[rows]).sum(axis=1) < _SMOOTH), size) > 0
+    has_edge = np.bincount(rows, ~cut & ((normal * mean[rows]).sum(axis=1) < _SMOOTH), size) > 0
     shape = size, _MOST_SIDES + 1
     sides = Sides(np.zeros((*shape, 3)), np.zeros((*shape, 3)), np.zeros(shape, bool))
     for k in range(_MOST_SIDES):
@@ -65,7 +65,7 @@ def sides_at(part: Part, nodes: Array) -> Sides:
             break
         seed = np.zeros(size, int)
         seed[rows] = np.arange(len(rows))
-        alike = ((normal * normal[seed[rows]]).sum(axis=1) > _ALIKE) | (~cut & ~creased[rows])
+        alike = ((normal * normal[seed[rows]]).sum(axis=1) > _ALIKE) | (~cut & ~has_edge[rows])
         own = alike & (cut == cut[seed[rows]])
         sides.outward[:, k] = unit(_summed(rows[own], normal[own], size))
         sides.toward[:, k] = unit(_summed(rows[own], toward[own], size))
@@ -78,14 +78,14 @@ def sides_at(part: Part, nodes: Array) -> Sides:
     return sides
 
 
-def near_edges(part: Part) -> Array:
-    """A mask of the nodes whose free faces are far from parallel. It is rougher than `sides_at`, and quick."""
+def creased(part: Part, cosine: float = _SMOOTH) -> Array:
+    """A mask of the nodes whose free faces lean from their mean by more than this. It is rougher than `sides_at`."""
     nodes = np.concatenate([faces.nodes[~faces.cut].ravel() for faces in part.skin])
     normals = np.vstack([np.repeat(faces.outward[~faces.cut], faces.nodes.shape[1], axis=0) for faces in part.skin])
     uses = np.bincount(nodes, minlength=len(part.points))
     if part.flat and part.flat.thickness:
         return uses > 0
-    return np.linalg.norm(_summed(nodes, normals, len(uses)), axis=1) < _SMOOTH * uses
+    return np.linalg.norm(_summed(nodes, normals, len(uses)), axis=1) < cosine * uses
 
 
 def ways_in(sides: Sides) -> tuple[Array, Array]:

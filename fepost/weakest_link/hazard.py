@@ -62,7 +62,8 @@ def _owners(study: Study, nodes: Array) -> Array:
     votes = members[:, nodes].mean(axis=2)
     rest = np.array([group.set_name is None for group in study.allowed])
     votes[rest] = np.where(votes[rest] > 0, 1.0, 0.0)
-    return np.where(members[:, nodes].any(axis=0).all(axis=1), votes.argmax(axis=0), -1)
+    covered = np.logical_or.reduce(members)
+    return np.where(covered[nodes].all(axis=1), votes.argmax(axis=0), -1)
 
 
 def _size(study: Study, some: list[Patch]) -> float:

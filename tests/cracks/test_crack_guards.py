@@ -184,6 +184,18 @@ def test_cut_faces_are_not_surfaces_and_mirror_the_part(tmp_path):
     assert 0.7 * WIDE < worst(grown(tmp_path, half(100), only=FACE))["life"] < 0.85 * WIDE
 
 
+def test_a_peak_on_a_cut_that_the_job_does_not_name_still_grows_a_crack(tmp_path):
+    crack = worst(grown(tmp_path, plate(500, 200, 200), only=(100, 0, 50)))
+    assert (crack["shape"], crack["life"]) == ("embedded", pytest.approx(37593, rel=1e-3))
+
+
+def test_an_embedded_crack_on_a_cut_sees_the_stress_rise_along_it(tmp_path):
+    model, settings = plate(lambda x: 300 + 20 * x, xs=[0, 6, 20]), {"crack": {"at": "all", "depth": 2.0}}
+    cut = {"cut_faces": {"point": [0, 0, 50], "normal": [0, 0, 1]}}
+    on_cut, inside = (worst(grown(tmp_path, model, only=(6, 0, z), source=cut, **settings)) for z in (50, 0))
+    assert on_cut["life"] == pytest.approx(inside["life"], rel=2e-3)
+
+
 def test_a_line_that_ends_on_a_cut_is_flagged(tmp_path):
     result = grown(tmp_path, plate(500), only=FACE, source={"cut_faces": {"point": [20, 0, 0], "normal": [1, 0, 0]}})
     assert worst(result)["flags"] == ["line_cut_short"] and "crack_line_cut" in codes(result)
