@@ -16,4 +16,8 @@ JOBS = sorted({path.relative_to(SAMPLES).as_posix() for path in SAMPLES.glob("*/
 
 @pytest.mark.parametrize("name", JOBS)
 def test_no_false_alarm(name):
-    assert codes(fepost.run(SAMPLES / name)) == []
+    # The blade would rupture before it cracks, and its creep constants are another alloy's.
+    expected = ["creep_ignored"] * name.startswith("blade/")
+    if name == "blade/creep.toml":
+        expected = ["material_caution", "material_caution", "creep_extrapolated"]
+    assert codes(fepost.run(SAMPLES / name)) == expected
