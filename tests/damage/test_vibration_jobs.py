@@ -172,7 +172,7 @@ def test_bad_vibration_is_refused(run, tmp_path):
 
 def test_vibration_decides_the_sample_blades_life():
     result = fepost.run(files("fepost_samples") / "blade" / "vibration.toml")
-    assert [warning["code"] for warning in result.summary["warnings"]] == ["coupling_guard"]
+    assert [warning["code"] for warning in result.summary["warnings"]] == ["creep_ignored", "coupling_guard"]
     worst = np.nanargmin(result.field("life"))
     assert result.fields["vibration_amplitude"][worst] > 0.8 * np.nanmax(result.fields["vibration_amplitude"])
     assert result.field("high_cycle_share")[worst] > 0.2 and result.field("low_cycle_share")[worst] < 0.5

@@ -167,6 +167,6 @@ def test_the_blade_sample():
     result = run_reliability(Path(fepost_samples.__file__).parent / "blade/reliability.toml")
     spot = result.summary["reliability"]["mecp"]["hot_spots"][0]
     assert spot["drivers"][0]["input"] == "speed.1"
-    assert {warning["code"] for warning in result.summary["warnings"]} == {"scatter_incomplete"}
+    assert {warning["code"] for warning in result.summary["warnings"]} == {"scatter_incomplete", "creep_ignored"}
     assert spot["survival_life"]["source"] == "samples"
     assert spot["survival_life"]["value"] < result.worst.life < 2 * spot["median_life"]
