@@ -28,7 +28,7 @@ from fepost.solution import Array
 Work = Callable[[Chunk], Fields]
 
 LONG = 256  # instants; a shorter history is evaluated whole about as fast
-UNNOTICED = 1e-6  # of a node's damage: the most that the loops left out may add, where they count at all
+UNNOTICED = 1e-4  # of a node's damage: the most that the loops left out may add, where they count at all
 _BEYOND = 1.05  # times the run-out
 _LEAST_LEFT = 0.01  # of the life after a service, down to which `UNNOTICED` holds for what is left of it
 # These forget a closed loop, and keep near the linear stress. Nothing says that another rule does.
@@ -109,7 +109,9 @@ class _Nodes:
         harmless = np.all([life > self._runout(name) for name, life in lives.items()], axis=0)
         cycles = sum(block.count * len(block.loop.which) / 2 for block in plan.blocks if _is_long(block.loop))
         self.unseen = {name: cycles / np.where(harmless, life, np.inf) for name, life in lives.items()}
-        return np.flatnonzero(~harmless)
+        # Nodes that are evaluated together then need the same steps, such as a first run.
+        worst_first = np.argsort(np.min(list(lives.values()), axis=0), kind="stable")
+        return worst_first[~harmless[worst_first]]
 
     def evaluate(self, plan: Plan, nodes: Array) -> None:
         size = _at_a_time(plan)

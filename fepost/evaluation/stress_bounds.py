@@ -65,8 +65,13 @@ class StressBounds:
             factor = 1 + von_mises(moved[nodes]).max(axis=1) / np.maximum(von_mises(tensors[nodes]).max(axis=1), 1e-300)
             sizes += [np.outer(factor * a, shares).ravel() for a in amplitudes(tensors[nodes, first : first + 2])]
         rows = np.repeat(nodes, len(shares))
+        # Along a line, yielding in tension only lowers the peak; what counts is the tension that it leaves behind.
+        peaks = [extreme_principal(stress[nodes])[0].max(axis=1) for stress in (self._row.stress, self._moved[0])]
+        top = np.repeat(peaks[0] + np.maximum(peaks[1], 0.0), len(shares))
         worst = replace(
             self.worst.take(rows),
+            max_stress=top,
+            mean_stress=top,
             stress_amplitude=sizes[0],
             shear_stress_amplitude=sizes[1],
             strain_amplitude=sizes[2],

@@ -5,8 +5,6 @@ from pathlib import Path
 import numpy as np
 from scipy.signal import lfilter
 
-OLD_DEFAULTS = 'plane = "max-range"\nrunout = 1e7\nnodes = "surface"'
-
 _JOB = """
 [source]
 path = "{blade}"
