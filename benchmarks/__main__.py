@@ -7,7 +7,7 @@ import platform
 import subprocess
 import sys
 
-from benchmarks.timing import peak_memory
+from benchmarks.timing import peak_memory, show
 
 NAMES = (
     "planes",
@@ -22,6 +22,8 @@ NAMES = (
     "cracks",
     "reliability",
     "scale",
+    "against_release",
+    "long_flights",
     "many_states",
     "startup",
     "text_readers",
@@ -36,8 +38,7 @@ def main(names: list[str]) -> None:
         command = [sys.executable, "-m", "benchmarks", "--one", name]
         *figures, peak = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout.splitlines()[-1])
         print(f"\n{name} (peak memory {peak:,.0f} MB, baselines included)")
-        for what, figure, target in figures:
-            print(f"  {what:<84}{f'{figure:,.0f}' if figure >= 1000 else f'{figure:.3g}':>12}   {target}", flush=True)
+        show(figures)
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ import numpy as np
 
 from fepost.counting.critical import Choice, Planes, Sums
 from fepost.counting.ellipse import Ellipse
+from fepost.counting.rehearsal import promising
 from fepost.counting.rivals import most_pulled, of_inner_cycles
 from fepost.counting.tracks import Tracks
 from fepost.mechanics.inner_cycles import STRAYS, stray
@@ -69,6 +70,7 @@ def with_rivals(planes: Planes, choice: Choice, reach: Reach, unseen: Array) -> 
     if not len(own := choice.tracks.take(crooked & ~slight)):
         return choice
     floor = _LEAST_DAMAGE / reach.repeats * (1.0 if planes.small_cycles else 1e-6) if reach.climbs else np.inf
+    own = own.take(promising(planes, own, floor))
     for searched, wanted in history.stand_ins(own.is_shear) if isinstance(history, Ellipse) else [(history, None)]:
         on = planes
         if searched is not history:
