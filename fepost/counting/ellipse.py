@@ -25,10 +25,8 @@ class Ellipse(History):
         ends = np.column_stack([instants, instants + self.instants // 2]) % self.instants
 
         def of(loop: History) -> History:
-            stress, strain = (
-                None if tensors is None else floats(tensors[np.arange(len(ends))[:, None], ends])
-                for tensors in (loop.stress, loop.strain)
-            )
+            where = np.arange(len(ends))[:, None], ends
+            stress, strain = floats(loop.stress[where]), None if loop.strain is None else floats(loop.strain[where])
             return History(stress, strain, loop.temperature, {d: line.map(of) for d, line in loop.lines.items()})
 
         return of(self)

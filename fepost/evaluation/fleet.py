@@ -109,7 +109,7 @@ def in_pieces(work: shortcuts.Work, plan: Plan, loads: Loads, material: Material
 
 def with_flights(plan: Plan, loads: Loads, material: Material) -> Loads:
     """The loads, with what the flights of each fleet add to its outline."""
-    loads, flights = loads.read(), {}
+    loads, flights = loads.read(), dict[tuple[int, bool, str], Array]()
     for b, block in enumerate(plan.all_blocks):
         cases = [False] * (b < len(plan.blocks)) + [True] * bool(plan.flown_blocks)
         for in_service in cases if block.fleet and block.count else ():

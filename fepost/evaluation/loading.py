@@ -47,7 +47,9 @@ class Loading:
         self.plan, self.loads, self.material = plan, loads, material
         self.rule = as_models_take_it(plan.plasticity, material)
         self.vibrating: dict[int, VibratingBlock] = {
-            b: VibratingBlock(load.history, load.vibration, block.vibration, material, above and above.vibrating[b])
+            b: VibratingBlock(
+                load.history, load.vibration, block.vibration, material, above.vibrating[b] if above else None
+            )
             for b, (block, load) in enumerate(zip(plan.all_blocks, loads, strict=True))
             if block.vibration and load.vibration is not None
         }

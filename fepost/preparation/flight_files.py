@@ -70,7 +70,9 @@ def _extremes(weights: Array) -> Array:
     signals = list((moving / np.ptp(moving, axis=0)).T)
     pairs = itertools.combinations(signals if len(signals) <= _MOST_PAIRED else [], 2)
     signals += [one + sign * other for one, other in pairs for sign in (1, -1)]
-    return np.unique([end(signal) for signal in signals for end in (np.argmin, np.argmax)] or [0, len(weights) - 1])
+    return np.unique(
+        [int(end(signal)) for signal in signals for end in (np.argmin, np.argmax)] or [0, len(weights) - 1]
+    )
 
 
 def _on_hull(rows: Array) -> Array:

@@ -187,7 +187,7 @@ def record_of(group: Group, plan: Plan, temperature: Array | None) -> tuple[dict
                 code="no_temperature",
             )
         )
-    record = {"name": material.name, "set": group.set_name, "nodes": len(group.nodes)}
+    record: dict[str, Any] = {"name": material.name, "set": group.set_name, "nodes": len(group.nodes)}
     if plan.creep and material.rupture_curve and "rupture_curve" in plan.creep.needs(material):
         record["rupture_curve"] = material.rupture_curve.record()
     return record | {"temperature": list(span) if len(seen) else None, "constants": used}, notes

@@ -47,8 +47,13 @@ from fepost.registry import Catalogue
 from fepost.solution import Array, Note, Solution
 
 # The tables of a job that hold plugins' options, and the kind of plugin.
-_OPTION_TABLES = {"models": "life", "accumulation": "accumulation", "coupling": "coupling", "writers": "writers"}
-_OPTION_TABLES |= {"growth": "growth"}
+_OPTION_TABLES = {
+    "models": "life",
+    "accumulation": "accumulation",
+    "coupling": "coupling",
+    "writers": "writers",
+    "growth": "growth",
+}
 
 
 @dataclass

@@ -18,8 +18,19 @@ from fepost.reliability.samples import LEAST_FACTOR, Input
 from fepost.reliability.scattered_constants import Materials
 from fepost.reliability.scattered_heat import check_heat_can_scatter
 
-KINDS = ("scale", "speed", "count", "vibration", "life", "models", "accumulation", "coupling", "sets")
-KINDS += ("temperature", "rupture_life")
+KINDS = (
+    "scale",
+    "speed",
+    "count",
+    "vibration",
+    "life",
+    "models",
+    "accumulation",
+    "coupling",
+    "sets",
+    "temperature",
+    "rupture_life",
+)
 
 
 class Targets:

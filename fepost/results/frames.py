@@ -13,8 +13,15 @@ from fepost.solution import Array, Mesh
 if TYPE_CHECKING:
     import pandas
 
-_EXTRAS = ("miner_life", "remaining_life", "remaining_hours", "safety_factor", "high_cycle_share", "coupled_share")
-_EXTRAS += ("creep_share",)
+_EXTRAS = (
+    "miner_life",
+    "remaining_life",
+    "remaining_hours",
+    "safety_factor",
+    "high_cycle_share",
+    "coupled_share",
+    "creep_share",
+)
 
 
 def frame_of(columns: Mapping[str, Any]) -> "pandas.DataFrame":

@@ -104,7 +104,9 @@ class _Tally:
             for rows, chunk in self._chunks(flight.plan):
                 first, later, damaged = fleet.passes_of(chunk, self.model)
                 damage[rows] = (damaged | self.damaged[rows]) * fleet.damage_of(flight.block, first)
-                signs = {} if flown else {(flight.block,): count, (flight.block + 1,): -count}
+                signs: dict[tuple[int, ...], float] = (
+                    {} if flown else {(flight.block,): count, (flight.block + 1,): -count}
+                )
                 for shares, weight in ((first, self.early[rows]), (later, 1 - self.early[rows])):
                     for share in (share for share in shares if share.blocks in signs):
                         self._enter(rows, share, signs[share.blocks] * weight)
@@ -150,12 +152,12 @@ def add_spot_cycles(study: Study, result: Result, progress: Progress) -> None:
 
 def _add_records(study: Study, result: Result) -> None:
     blocks, summary = study.plan.all_blocks, result.summary
-    fleets = {
+    fleets: dict[int, dict[str, Any]] = {
         b: {"block": block.name, "flown": b >= len(study.plan.blocks), "files": block.fleet.files, "spots": []}
         for b, block in enumerate(blocks)
         if block.fleet and block.count
     }
-    matrices, losses = [], dict[_Tally, Array]()
+    matrices, losses = list[dict[str, Any]](), dict[_Tally, Array]()
     for spot, tally, row in (found for model in study.plan.models for found in _tallies(study, result, model)):
         named = {"model": spot.model, "rank": spot.rank, "node_id": spot.node_id}
         matrices.append(named | {"width": tally.widths[row], "bins": tally.matrix(row)})

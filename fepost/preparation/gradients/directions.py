@@ -77,7 +77,7 @@ def choose_directions(
     rows, normal, on_cut = rows[rows >= 0], boundary.normal[rows >= 0], boundary.on_cut[rows >= 0]
     total = _summed(rows[~on_cut], normal[~on_cut], len(nodes))
     inward = -unit(total * (np.linalg.norm(total, axis=1, keepdims=True) > 1e-6))
-    beside_cut = on_cut & inward.any(axis=1)[rows]
+    beside_cut = on_cut & inward[rows].any(axis=1)
     if beside_cut.any():
         inward = _kept_inside(inward, rows[beside_cut], normal[beside_cut])
     along_faces = _kept_inside(fall, rows, normal)
