@@ -24,16 +24,17 @@ def keep_freed_memory() -> None:
     np.empty(31 * 2**20, np.uint8)
 
 
-def _instants(plan: Plan, block: Block) -> int:
-    vibration, own = block.vibration, len(block.loop.which)
-    return own * steps_between(plan.plasticity, own) + (0 if vibration is None else 4 + POINTS * vibration.is_complex)
+def _instants(block: Block) -> int:
+    vibration = block.vibration
+    return len(block.loop.which) + (0 if vibration is None else 4 + POINTS * vibration.is_complex)
 
 
 def chunk_size(plan: Plan, states: int, resources: Resources) -> int:
-    instants = [_instants(plan, block) for block in plan.all_blocks]
+    instants = [_instants(block) for block in plan.all_blocks]
     # Blocks are also counted in a row, and a block that yields after more than one past.
     views = 1 + (len(instants) > 1) + plan.plasticity.corrects * (1 + sum(0 < b.count < 1 for b in plan.all_blocks))
-    per_node = views * sum(instants) * (_BYTES_AN_INSTANT + 100 * len(plan.models)) + states * _BYTES_A_STATE
+    held = sum(count * steps_between(plan.plasticity, count) for count in instants)
+    per_node = views * held * (_BYTES_AN_INSTANT + 100 * len(plan.models)) + states * _BYTES_A_STATE
     if per_node > resources.memory:
         raise InputError(
             f"One node's {sum(instants):,} instants need about {per_node / 2**20:,.0f} MB, which is more than the "
