@@ -11,7 +11,7 @@ from fepost.counting.tracks import SIGNALS, Tracks
 from fepost.mechanics.inner_cycles import typical_cycles
 from fepost.solution import Array
 
-_CYCLES = 96
+_CYCLES = 96  # or one for each hundred instants, if that is more
 _LONG = 5 * _CYCLES  # instants
 _ASIDE = 0.02  # as `typical_cycles` measures it; yielding alone gives a single channel up to half of this
 _NEARLY_ALL = 0.95  # of the damage
@@ -23,13 +23,14 @@ def _worst_instants(planes: Planes, own: Tracks) -> tuple[Array, Array]:
     cycles = planes.cycles(own)
     with np.errstate(divide="ignore", over="ignore"):
         damage = 1 / planes.life(cycles)
-    instants, enough = np.zeros((planes.history.node_count, 2 * _CYCLES), np.int64), np.zeros(len(own), bool)
+    most = max(_CYCLES, planes.history.instants // 100)
+    instants, enough = np.zeros((planes.history.node_count, 2 * most), np.int64), np.zeros(len(own), bool)
     for track, node in enumerate(own.node):
         rows = np.arange(*cycles.offsets[track : track + 2])
-        worst = rows[np.argsort(-damage[rows], kind="stable")[:_CYCLES]]
+        worst = rows[np.argsort(-damage[rows], kind="stable")[:most]]
         enough[track] = 0 < _NEARLY_ALL * damage[rows].sum() <= damage[worst].sum() < np.inf
         if enough[track]:
-            instants[node] = np.sort(np.resize(cycles.turning_points[worst], 2 * _CYCLES))
+            instants[node] = np.sort(np.resize(cycles.turning_points[worst], 2 * most))
     return instants, enough
 
 
