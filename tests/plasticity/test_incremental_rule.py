@@ -12,11 +12,13 @@ from scipy.spatial.transform import Rotation
 
 import fepost
 import fepost_samples
+from fepost import arrays
 from fepost.counting.history import History
 from fepost.material import load_material
 from fepost.mechanics import overlay
 from fepost.mechanics.tensor_arrays import floats, von_mises
 from fepost.mechanics.thin_tube import strained_tube
+from fepost.premises.examination import examine
 from fepost.toolkit import notch_corrected, path_corrected
 from support.jobs import STEEL, rotated, uniaxial
 
@@ -24,6 +26,12 @@ GH4169 = load_material("GH4169")
 E, K, N = 182000.0, 1933.0, 0.1483
 SOLVED = json.loads((Path(fepost_samples.__file__).parent / "plastic_paths" / "hot_spots.json").read_text("utf-8"))
 ANGLE = np.linspace(0, 2 * np.pi, 72, endpoint=False)
+
+
+@pytest.fixture(autouse=True)
+def without_premises(monkeypatch):
+    """Their checks change no life, and cost more than all else here."""
+    monkeypatch.setattr(arrays, "examine", lambda evidence: [])
 
 
 def life(stress, temperature=650, model="swt", rule="incremental", strain=None, material="GH4169"):
@@ -101,6 +109,12 @@ def test_halving_the_step_changes_no_life(instants, monkeypatch):
     assert life(stress, heat) == approx(lives, rel=0.002)
 
 
+@pytest.mark.parametrize(("instants", "size", "mean"), [(24, 0.7, 0), (32, 0.7, 0), (32, 0.2, 1100)])
+def test_a_rough_path_of_many_instants_is_cut_into_short_steps(instants, size, mean):
+    stress = size * random_paths(instants, nodes=40)[0] + uniaxial(mean)
+    assert life(halved(stress)) == approx(life(stress), rel=0.002)
+
+
 def test_halving_the_step_of_sine_waves_changes_no_life():
     rng = np.random.default_rng(5)
     sizes, phases = rng.uniform(0.3, 1, (20, 1, 6)) * [1000, 400, 0, 550, 0, 0], rng.uniform(0, 6.3, (20, 1, 6))
@@ -124,6 +138,12 @@ def test_neither_turning_the_model_nor_a_nodes_neighbours_change_a_life():
     assert life(stress[-2:], heat[-2:]) == approx(lives[-2:], rel=1e-9)
 
 
+def test_a_smooth_path_keeps_its_life_beside_a_rough_one_that_needs_more_steps():
+    smooth = np.sin(ANGLE[::3, None] + [0, 1, 0, 2, 0, 0]) * [1000, 400, 0, 550, 0, 0]
+    both = np.concatenate([smooth[None], random_paths(24, nodes=1)[0]])
+    assert life(both)[:1] == approx(life(both[:1]), rel=1e-9)
+
+
 def test_a_free_surface_stays_free():
     (stress, heat), turn = random_paths(6), Rotation.random(rng=4).as_matrix()
     [loop] = path_corrected([History(floats(rotated(stress, turn)), None, heat)], GH4169)
@@ -138,6 +158,7 @@ def test_life_falls_with_the_load_however_great():
 
 
 def test_a_node_that_does_not_converge_has_no_life_and_says_so(monkeypatch):
+    monkeypatch.setattr(arrays, "examine", examine)
     stress, heat = random_paths(5, nodes=2)
     stress[1] /= 20
     with pytest.warns(fepost.FepostWarning, match="not_converged"):
