@@ -94,6 +94,8 @@ def read_values(table: Table, key: str, column: Column) -> Array:
         return _hold_hours(table, column, np.nan_to_num(values))
     if key == "phase" and column.unit == "rad":
         return np.degrees(values)
+    if key == "phase" and not column.unit and 0 < np.fmax.reduce(np.abs(values), initial=0.0) < 6.3:
+        raise InputError(f"{table.path}: '{column.name}' looks like radians. Put (rad) or (deg) after its name.")
     if column.unit and not (key == "phase" and column.unit in _DEGREES):
         raise unknown_unit(table, column, "degrees" if key == "phase" else "a plain number")
     return values

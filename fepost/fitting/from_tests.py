@@ -205,7 +205,7 @@ def _fit_row(
     if OUT_OF_PHASE in curves or not (curves or PATH_SENSITIVITY in settings):
         if factor := _fit_factor(fitted, temperature, tests, asked=bool(curves)):
             used |= set(factor.tests.row.tolist())
-        elif curves or tests.is_out_of_phase.all():
+        elif curves or (tests.is_out_of_phase.any() and (tests.has_shear_load & tests.has_axial_load).all()):
             refusals.insert(0, fitted.skipped[-1] if fitted.skipped else refusals[0])
     if not used:
         choose = " Choose another --temperature." if temperature is not None else ""

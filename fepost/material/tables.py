@@ -168,7 +168,11 @@ class Material:
         )
 
     def span(self, names: Iterable[str]) -> tuple[float, float]:
-        """The temperatures between which all these constants are tabulated."""
+        """The temperatures between which all these constants are tabulated.
+
+        A lone β sets no bound: it acts only on loads that turn, whose doubt says where it is far from its tests.
+        """
+        names = [name for name in names if name != "nonproportional_factor" or len(self.column(name)) > 1]
         known = [[t for t in self.column(name) if t is not None] for name in names]
         return max((t[0] for t in known if t), default=-math.inf), min((t[-1] for t in known if t), default=math.inf)
 

@@ -73,6 +73,7 @@ def test_measured_stresses_that_hide_the_hardening_from_a_job_are_warned_of(writ
         ({"phase": 0}, None, "there are none"),
         ({"phase": [90, 0, 0, 0]}, None, "3 to 500"),
         ({"strain_amplitude": 0.0005, "shear_strain_amplitude": 0.0008}, None, "hardly changes"),
+        ({"phase": 1.571}, None, "looks like radians"),
         ({"cycles": 1}, None, "do not fix"),
         ({}, "basquin", "does not use"),
     ],
@@ -81,6 +82,12 @@ def test_tests_that_cannot_fix_the_factor_are_refused(write_tests, changes, mode
     loads = {"strain_amplitude": STRAINS, "shear_strain_amplitude": 1.7 * STRAINS, "phase": 90, "cycles": [900] * 4}
     with pytest.raises(InputError, match=message):
         factor(write_tests(**loads | changes), STEEL | CYCLIC, model)
+
+
+def test_tension_torsion_tests_alone_are_told_what_their_factor_lacks(write_tests):
+    path = write_tests(strain_amplitude=STRAINS, shear_strain_amplitude=STRAINS, phase=[90, 90, 90, 0], cycles=900)
+    with pytest.raises(InputError, match=r"out-of-phase.*fatigue_strength_coefficient"):
+        fit_material(read_coupons(path), load_material(ELASTIC))
 
 
 def test_torsion_tests_without_stresses_take_the_stated_cyclic_curve(write_tests):
