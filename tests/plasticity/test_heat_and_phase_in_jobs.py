@@ -1,7 +1,10 @@
 """Whole jobs through thermal cycles and out of phase: the lives, and when their warnings fall silent."""
 
 import itertools
+import re
+import warnings
 
+import h5py
 import numpy as np
 import pytest
 from pytest import approx
@@ -9,6 +12,8 @@ from scipy.optimize import brentq
 
 import fepost
 from fepost.common.status import Status
+from fepost.material import load_material
+from fepost.material.entries import Entry
 from fepost.mechanics.path_factor import path_factor
 from fepost.reliability.running import run_reliability
 from support.jobs import STEEL, codes, command, doubts, job_for, uniaxial, warnings_of, write_h5
@@ -91,12 +96,66 @@ def test_the_doubt_stays_where_the_job_hides_the_cooling(run):
     assert not codes(run([[1274, 300]], [[650, 400]], [([0, 1], 1)]))
 
 
+def test_state_0_is_cold_where_the_file_shows_the_part_cold_and_else_is_listed_as_unchecked(run):
+    assert doubts(run([0, -1274], [20, 650], [([0, 2], 1)])) == ["thermal_cycle"]
+    rig = run([-1274], [650], [([0, 1], 1)])
+    assert not codes(rig) and any("test rig" in note["message"] for note in rig.summary["notes"])
+
+
+def test_an_idle_too_low_for_never_at_rest_counts_as_rest(run):
+    result = run([[-1274, -300]], [[650, 400]], [(["idle", 1], 1)], tables={"states": {"idle": {"1": 0.05}}})
+    assert doubts(result) == ["thermal_cycle"] and "replace state 'idle'" in warnings_of(result)
+
+
+def test_a_solved_cold_state_is_taken_at_its_word(run):
+    own = run([0, -1274], [60, 650]).worst.life
+    assert not codes(run([0, -1274], [60, 650], [([0, 1, 2], 1)], required_life=0.999 * own))
+
+
+def test_only_the_cures_of_the_nodes_in_doubt_are_named(job):
+    made = job([[-1274, -100]], [[650, 400]], [([0, 1], 1)], material=FOLLOWING | {"sets": {"B": STATED}})
+    with h5py.File(made["source"]["path"], "a") as file:
+        file["mesh/sets/B"] = [1]
+    said = warnings_of(fepost.run(made, threads=1))
+    assert "replace state 0" in said and "remove temperature" not in said
+
+
+@pytest.fixture
+def recorded(tmp_path):
+    """A block whose history scales state 2."""
+
+    def block(values, *more_channels):
+        (tmp_path / "flight.csv").write_text("time,x\n" + "".join(f"{t},{x}\n" for t, x in enumerate(values)))
+        channels = [{"state": 2, "column": "x"}, *more_channels]
+        return {"history": str(tmp_path / "flight.csv"), "count": 10, "channels": channels}
+
+    return block
+
+
+@pytest.mark.parametrize("preload", [[], [{"state": 1}]])
+def test_a_history_is_doubted_until_a_block_starts_from_the_cold_as_often(run, recorded, preload):
+    """Each of its two flights is the clamped spot's cycle, however finely it is sampled."""
+    flights = recorded(np.sin(np.linspace(0, 2 * np.pi, 25)) ** 2, *preload)
+    part = [[0, -5], [-1274, -300]], [[20, 20], [650, 400]]
+    said = warnings_of(run(*part, [flights]))
+    assert "with a count of 20," in said
+    assert float(re.search(r"lasts ([\d,]+)", said)[1].replace(",", "")) == approx(CLAMPED_LIFE / 20, rel=0.15)
+    assert doubts(run(*part, [([1, 2], 2), flights])) == ["thermal_cycle"]
+    cured = run(*part, [([1, 2], 20), flights])
+    assert not codes(cured) and 0.8 * CLAMPED_LIFE < 20 * cured.worst.life < CLAMPED_LIFE
+
+
+def test_a_load_that_passes_through_zero_does_not_cool_the_part(run, recorded):
+    assert not codes(run([[0, 0], [-1000, -300]], [[20, 20], [650, 400]], [recorded([1, 0, -0.7, 0] * 20 + [1])]))
+
+
 def test_the_doubt_stays_where_the_material_has_no_cold_row(run, tmp_path):
     row = "".join(f"{key} = {value}\n" for key, value in HOT_ROW.items())
     (tmp_path / "hot.toml").write_text(f'fepost_material = 1\nname = "hot"\n[[rows]]\ntemperature = 650\n{row}')
     assert doubts(run([0, -1274], [20, 650], material={"file": str(tmp_path / "hot.toml")})) == ["thermal_cycle"]
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_constants_for_any_temperature_still_meet_the_thermal_stress(run):
     def at(strain):
         return brentq(lambda stress: stress / 182000 + (stress / 1933) ** (1 / 0.1483) - strain, 0, 1274)
@@ -144,6 +203,21 @@ def test_a_turning_load_is_flagged_until_it_is_followed_and_doubted_until_it_has
     cured = run(circle, None, loop, material=sensitive)
     assert not codes(cured) and cured.worst.life < 0.6 * followed.worst.life
     assert "out_of_phase" in doubts(run(circle, None, loop, material=sensitive, models=["basquin"]))
+
+
+def test_a_factor_fitted_at_one_temperature_and_for_one_model_is_doubted_only_beyond_them():
+    fitted = load_material("GH4169").with_row(650, {"nonproportional_factor": Entry(0.8, model="mecp")})
+
+    def said(phase, temperature, model="mecp"):
+        keys = {"material": fitted, "model": model, "plasticity": "incremental", "temperature": temperature}
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            fepost.evaluate(3 * tube(phase)[0][:, ::9], **keys)
+        return " ".join(str(each.message) for each in caught)
+
+    assert not said(0, 300) and not said(90, 550)
+    assert "is for 650 °C" in said(90, 300)
+    assert "was fitted for mecp" in said(90, 650, "swt")
 
 
 def test_explain_names_the_instants_between_the_states(job, tmp_path, capsys):
