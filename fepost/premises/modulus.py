@@ -28,7 +28,9 @@ def _stiffness(sample: Sample) -> tuple[float, float] | None:
     with np.errstate(divide="ignore", invalid="ignore"):
         ratios = (shear + fits * trace * volume / 3) / work
     low = rows & (sample.equivalent < (0.5 * c.yield_strength if c.has("yield_strength") else np.inf))
-    return float(np.median(ratios[rows])), float(np.quantile(ratios[low], 0.75)) if low.any() else np.inf
+    # A residual stress at no strain has an endless ratio, from which no quantile can be interpolated.
+    most = np.quantile(ratios[low], 0.75, method="higher") if low.any() else np.inf
+    return float(np.median(ratios[rows])), float(most)
 
 
 def check(evidence: Evidence) -> Iterator[Note]:
