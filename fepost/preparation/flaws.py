@@ -29,13 +29,18 @@ def coupon_size(job: Job, groups: Sequence[Group]) -> str:
     return known[0] if known else "coupon_area"
 
 
+def _in_set(group: Group) -> str:
+    return f", in the set '{group.set_name}'," if group.set_name else ""
+
+
 def _check_crack(job: Job, plan: Plan, loads: Loads, groups: Sequence[Group]) -> None:
     assert job.crack and plan.growth
     where = f"{job.label}: crack"
     if job.crack.required_hours and plan.hours is None:
         raise InputError(f"{where}.required_hours can't be turned into passes. Add the hours of one pass to [duty].")
     for group in groups:
-        group.material.require(plan.growth.needs(group.material), f"{where}: the growth law '{plan.growth.name}'")
+        needed_by = f"{where}: the growth law '{plan.growth.name}'{_in_set(group)}"
+        group.material.require(plan.growth.needs(group.material), needed_by)
     for block in plan.blocks:
         if block.count and block.vibration and block.vibration.spectrum is not None:
             raise InputError(
@@ -66,14 +71,10 @@ def _check_weakest_link(job: Job, plan: Plan, body: Mesh | None, flat: Flat | No
             f"{where}: '{model.name}' averages over a depth, so the benefit of a small hot spot would count twice. "
             f"Set depth = 0 in [models.{model.name}], or use another model."
         )
-    if job.creep:
-        raise InputError(
-            f"{where}: the Weibull shape of fatigue coupons does not describe creep, which these lives include. "
-            "Run [weakest_link] in a job without [creep]."
-        )
     names = ["weibull_shape", coupon_size(job, groups)]
-    for material in (group.material for group in groups):
-        material.require(names, where)
+    for group in groups:
+        material = group.material
+        material.require(names, where + _in_set(group))
         if material.temperature is None and material.varies_with_temperature(names):
             raise InputError(f"{where}: give '{material.name}' one {' and one '.join(names)} for all temperatures.")
 

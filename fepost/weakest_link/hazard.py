@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fepost.common.field_names import Fields
+from fepost.common.field_names import Fields, field_name
+from fepost.evaluation import fleet
 from fepost.evaluation.assessment import Chunk
-from fepost.evaluation.loads import Loads, build_histories
+from fepost.evaluation.loads import Loads
 from fepost.evaluation.plan import Plan
 from fepost.execution.chunks import Runner
 from fepost.material import Constants, Material
@@ -16,11 +17,14 @@ from fepost.solution import Array
 from fepost.weakest_link.integrals import ROOT, Patch, integrate, patches
 
 _LEAST_LIFE = 1e-30
+_MOST_PROBES = 256
 
 
 def _lives(plan: Plan, loads: Loads, material: Material) -> Fields:
-    chunk = Chunk(plan, build_histories(plan, loads), material)
-    return {model: chunk.assess(model).life for model in plan.models}
+    def work(chunk: Chunk) -> Fields:
+        return {field_name("life", model): chunk.assess(model).life for model in plan.models}
+
+    return fleet.shortened(work, plan, loads, material)[0]
 
 
 @dataclass
@@ -31,6 +35,8 @@ class Hazard:
     """(models, mesh nodes) with no run-out; NaN off those faces"""
     shortest: Array
     """(models,)"""
+    elsewhere: Array
+    """(models, mesh nodes) with no run-out, at the most stressed nodes off those faces; else NaN"""
     centre: Array
     size: Array
     shape: Array
@@ -72,7 +78,13 @@ def _size(study: Study, some: list[Patch]) -> float:
     return sum(float(integrate(study.part, each, nothing, np.ones(len(each.nodes)))[0].sum()) for each in some)
 
 
-def hazard_of(study: Study, runner: Runner) -> Hazard:
+def _probes(study: Study, covered: Array, peak_stress: Array) -> Array:
+    """The most stressed nodes that no face covers. A run-out may hide that they are the worst."""
+    others = np.setdiff1d(np.concatenate([group.nodes for group in study.allowed]), covered)
+    return others[np.argsort(-np.nan_to_num(peak_stress[others]), kind="stable")[:_MOST_PROBES]]
+
+
+def hazard_of(study: Study, runner: Runner, peak_stress: Array) -> Hazard:
     part, volume = study.part, coupon_size(study.job, study.allowed) == "coupon_volume"
     assert part
     every = [(patch, _owners(study, patch.nodes)) for patch in patches(part, volume)]
@@ -80,12 +92,17 @@ def hazard_of(study: Study, runner: Runner) -> Hazard:
     left_out = [patch._replace(nodes=patch.nodes[owner < 0]) for patch, owner in every]
     constants = [weibull_constants(study)[owner[owner >= 0]] for _, owner in every]
 
-    nodes = np.unique(np.concatenate([patch.nodes.ravel() for patch in kept]))
+    covered = np.unique(np.concatenate([patch.nodes.ravel() for patch in kept]))
+    probes = _probes(study, covered, peak_stress)
+    nodes = np.union1d(covered, probes)
     groups = [replace(group, nodes=own) for group in study.allowed if len(own := np.intersect1d(group.nodes, nodes))]
     plan = replace(study.plan.without_runout(), flown_blocks=[], required_passes=None)
+    runner = replace(runner, sizing=fleet.task_size)
     lives = runner.mesh_fields("Evaluating lives with no run-out", _lives, plan, study.loads, groups)
     unknown = np.full(len(part.points), np.nan)
-    life = np.maximum([lives.get(model, unknown) for model in plan.models], _LEAST_LIFE)
+    life = np.maximum([lives.get(field_name("life", model), unknown) for model in plan.models], _LEAST_LIFE)
+    elsewhere = np.full_like(life, np.nan)
+    elsewhere[:, probes], life[:, probes] = life[:, probes], np.nan
     shortest = np.fmin.reduce(life, axis=1, initial=np.inf)
     weakness = (np.where(np.isinf(shortest), 1.0, shortest)[:, None] / life) ** (1 / ROOT)
     sizes, integrals = zip(
@@ -94,6 +111,7 @@ def hazard_of(study: Study, runner: Runner) -> Hazard:
     return Hazard(
         life,
         shortest,
+        elsewhere,
         np.vstack([part.points[patch.nodes].mean(axis=1) for patch in kept]),
         np.concatenate(sizes),
         np.vstack(constants)[:, 0],

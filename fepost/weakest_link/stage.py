@@ -41,7 +41,7 @@ class _Stage:
         self.study, self.result, self.settings = study, result, study.job.weakest_link
         self.coupon = coupon_size(study.job, study.allowed)
         self.measure = self.coupon.removeprefix("coupon_")
-        self.hazard, self.notes = hazard_of(study, runner), list[Note]()
+        self.hazard, self.notes = hazard_of(study, runner, result.fields["peak_stress"]), list[Note]()
 
     def density(self, life: Array) -> Array:
         """For one part, per mm² or mm³. A node in two materials takes the greater."""
@@ -77,8 +77,14 @@ class _Stage:
                 f"{shares.max():.0%} of the weakest link's hazard. Refine the mesh there, or exclude a singularity."
             )
             self.notes.append(Note(message, code="hazard_singular"))
-        nodal = self.result.field("life", model)
-        if (elsewhere := nodal * _MUCH_SHORTER < hazard.shortest[number]).any():
+        nodal = np.fmin(self.result.field("life", model), hazard.elsewhere[number])
+        if not len(shares):
+            message = (
+                f"{model}: every {what} has a node that the job leaves out, so the weakest link covers nothing. "
+                "Take in more by `nodes`, or less by `exclude`, in [analysis]."
+            )
+            self.notes.append(Note(message, code="hazard_incomplete"))
+        elif (elsewhere := nodal * _MUCH_SHORTER < hazard.shortest[number]).any():
             message = (
                 f"{model}: node {self.result.node_id[np.nanargmin(nodal)]} has the shortest life, but is on no {what} "
                 "that the weakest link covers, so the chance of a crack is too low. For a crack from inside, give a "
@@ -92,7 +98,7 @@ class _Stage:
         total = np.logaddexp.reduce(logs, initial=-np.inf)
         shares = np.exp(logs - total) if np.isfinite(total) else np.zeros(len(logs))
         self._warn(model, number, shares)
-        lacking = not len(logs) or any(note.code == "hazard_incomplete" for note in self.notes[warned:])
+        lacking = any(note.code == "hazard_incomplete" for note in self.notes[warned:])
         return {
             "probability": -math.expm1(-settings.parts * math.exp(min(total, 50.0))),
             "is_lower_bound": lacking,
