@@ -59,6 +59,13 @@ def assumptions(study: Study) -> Iterator[Note]:
             code="crack_flaw_size",
             doubt=True,
         )
+    if settings.detectable_depth and settings.detectable_depth < settings.depth:
+        yield Note(
+            f"The detectable flaw, of {number(settings.detectable_depth)} mm, is smaller than the flaw of "
+            f"{number(settings.depth)} mm, which may break the part within one inspection interval. Inspect the part "
+            "before it first flies, or check that depth and detectable_depth are not swapped.",
+            code="crack_flaw_size",
+        )
     if plan.solved_plastically:
         yield Note(
             "Cracks are grown in the stresses of an elastic-plastic solution, which give too low a stress intensity "

@@ -9,6 +9,7 @@ import numpy as np
 from fepost.common.crack_codes import BOUNDS, ENDINGS, FAILURES, End, Flag
 from fepost.common.wording import number
 from fepost.cracks.duty import duty_of
+from fepost.cracks.edges import BesideEdge
 from fepost.cracks.grower import Followed, Grower
 from fepost.cracks.places import shortest_if
 from fepost.premises.evidence import MUCH
@@ -69,6 +70,7 @@ class Cautions:
     places: Array
     followed: list[Followed]
     severity: Array
+    edge: BesideEdge | None
 
     def __post_init__(self) -> None:
         self.study, self.found = self.grower.study, self.grower.findings
@@ -86,6 +88,13 @@ class Cautions:
         return f"{number(passes)} passes" if hours is None else f"{number(passes * hours)} h"
 
     def _not_grown(self) -> Iterator[Note]:
+        if not self.found.end.any():
+            yield Note(
+                'No crack was grown, since the job has no node on a free surface. Set at = "all" in [crack] for '
+                "embedded flaws, or take in the surface by `nodes` in [analysis].",
+                code="crack_not_grown",
+                doubt=True,
+            )
         level = _STRESSED * self.severity[self.governing[0]] if len(self.governing) else 0.0
         for end in FAILURES:
             if len(nodes := np.flatnonzero(self.found.end == end)):
@@ -111,6 +120,17 @@ class Cautions:
                 "compression leaves a tension that opens cracks. Solve that, and add it to the duty as a fixed state.",
                 int(pressed.sum()),
                 code="crack_plastic_stress",
+                doubt=True,
+            )
+
+    def _beside_edge(self) -> Iterator[Note]:
+        required = self.grower.settings.required_passes(self.study.plan.hours)
+        if self.edge and required and self.edge.life < required <= self.shortest:
+            yield Note(
+                "The flaw lasts the required life at every node, but just beside the edge at "
+                f"{self._node(self.edge.node)} it is sure of only {self._lasts(self.edge.life)}. A finer mesh would "
+                "show that. Lower the flaw or the loads, or accept this if the flaw is specified as a corner crack.",
+                code="crack_beside_edge",
                 doubt=True,
             )
 
@@ -182,5 +202,5 @@ class Cautions:
                 )
 
     def notes(self) -> list[Note]:
-        checks = (self._not_grown, self._of_the_worst, self._inspection, self._thickness)
+        checks = (self._not_grown, self._of_the_worst, self._beside_edge, self._inspection, self._thickness)
         return [note for check in (*checks, self._other_duties, self._threshold) for note in check()]

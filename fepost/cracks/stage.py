@@ -9,6 +9,7 @@ from fepost.common.crack_codes import BROKEN, End, Flag
 from fepost.common.field_names import Fields
 from fepost.cracks.assumptions import assumptions
 from fepost.cracks.cautions import Cautions
+from fepost.cracks.edges import beside_edge
 from fepost.cracks.grower import Grower
 from fepost.cracks.places import Record, place_records, stated
 from fepost.cracks.search import ranked, search
@@ -116,8 +117,11 @@ def add_cracks(study: Study, result: Result, near: Neighbourhoods, runner: Runne
 
     followed = grower.follow(places)
     result.fields |= _fields(grower, shown)
-    result.summary["crack"] = plain(_record(grower, place_records(grower, followed, places, hot_spots), shown))
-    notes = [*assumptions(study), *Cautions(grower, places, followed, severity).notes()]
+    record = _record(grower, place_records(grower, followed, places, hot_spots), shown)
+    if edge := beside_edge(grower):
+        record["beside_edge"] = {"node_id": study.solution.node_id[edge.node], **stated("life", edge.life, edge.end)}
+    result.summary["crack"] = plain(record)
+    notes = [*assumptions(study), *Cautions(grower, places, followed, severity, edge).notes()]
     if study.plan.required_passes and not result.summary["crack"]["requirement"]:
         notes = [replace(note, doubt=False) for note in notes]  # the only verdict is on the life to a crack
     add_notes(result.summary, notes)

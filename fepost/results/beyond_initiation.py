@@ -40,6 +40,9 @@ def crack_figures(summary: Summary) -> dict[str, str]:
         if first := record.get("shortest_to_fracture"):
             text += f"; the first fracture is after {duration_text(summary, first, 'life')}, at node {first['node_id']}"
     figures = {f"Crack life from {length_text(summary, summary['job']['crack']['depth'])}": text}
+    if beside := record.get("beside_edge"):
+        text = f"{duration_text(summary, beside, 'life')}, next to node {beside['node_id']}"
+        figures["Crack life from the same flaw just beside an edge"] = text
     if sampled := record.get("reliability"):
         rate = f"{100 * summary['sampling']['survival']:.10g} %"
         few = " (too few samples)" * (sampled["source"] == "too_few_samples")
@@ -54,13 +57,21 @@ def chance_text(record: Summary) -> str:
     return "at least " * record["is_lower_bound"] + f"{record['probability']:.3g}"
 
 
+def _left_out(record: Summary) -> str:
+    measure = "area" if "area" in record else "volume"
+    if not (excluded := record[f"excluded_{measure}"]):
+        return ""
+    return f", without the {100 * excluded / (excluded + record[measure]):.3g} % of the {measure} that is left out"
+
+
 def link_figures(summary: Summary) -> dict[str, str]:
     if not (records := summary.get("weakest_link")):
         return {}
     settings = summary["job"]["weakest_link"]
     label = f"Chance of a crack in {number(settings['passes'])} passes"
     label += f", in any of {settings['parts']:,} parts" * (settings["parts"] > 1)
-    return {label: "; ".join(f"{chance_text(record)} ({model})" for model, record in records.items())}
+    text = "; ".join(f"{chance_text(record)} ({model})" for model, record in records.items())
+    return {label: text + _left_out(next(iter(records.values())))}
 
 
 def requirements(summary: Summary) -> list[dict[str, Any]]:

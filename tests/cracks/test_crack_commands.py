@@ -5,6 +5,7 @@ import pytest
 from scipy.special import ndtri
 
 import fepost
+from fepost.common.progress import Progress
 from fepost.errors import InputError
 from fepost.reliability.running import run_reliability
 from fepost.results.verdict import verdict_of
@@ -64,6 +65,32 @@ def test_threads_and_dask_change_nothing(tmp_path):
         sent = fepost.run(job, scheduler=client.scheduler.address)
     for other in (threaded, sent):
         assert all(other.summary[key] == plain.summary[key] for key in ("crack", "weakest_link"))
+
+
+class Interrupting(Progress):
+    """Stops a run as the step of this name begins."""
+
+    def __init__(self, name=None):
+        self.name, self.said = name, []
+
+    def step(self, description, total=None):
+        if description == self.name:
+            raise KeyboardInterrupt
+        return super().step(description, total)
+
+    def say(self, message):
+        self.said.append(message)
+
+
+def test_an_interrupted_run_resumes_to_the_same_cracks_and_hazard(tmp_path):
+    model = plate(lambda x: 500 - 5 * x, xs=np.linspace(0, 20, 40))
+    job = crack_job(tmp_path, model, crack={"at": "hot-spots"}, material={"weibull_shape": 2.5, "coupon_area": 250})
+    job["weakest_link"], small, second = {"passes": 1e4}, {"threads": 1, "memory": "1MB"}, Interrupting()
+    with pytest.raises(KeyboardInterrupt):
+        fepost.run(job, tmp_path / "out", progress=Interrupting("Evaluating lives with no run-out"), **small)
+    resumed, plain = fepost.run(job, tmp_path / "out", progress=second, **small), fepost.run(job, threads=1)
+    assert any(said.startswith("Resuming") for said in second.said)
+    assert all(resumed.summary[key] == plain.summary[key] for key in ("crack", "weakest_link"))
 
 
 def sampled(folder, scatter, model=None, blocks=None, samples=400, **settings):

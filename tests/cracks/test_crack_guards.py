@@ -305,7 +305,7 @@ def test_creep_is_doubted_beside_cracks_and_refused_beside_the_weakest_link(tmp_
     job["material"] = {"name": "GH4169", "temperature": 650, "weibull_shape": 2.5, "coupon_area": 250} | GROWTH
     job["analysis"]["models"] = ["swt"]
     assert "crack_ignores_creep" in doubts(fepost.run(job))
-    with pytest.raises(InputError, match="does not describe creep"):
+    with pytest.raises(InputError, match="which a creep life does not follow"):
         fepost.run(job | {"weakest_link": {"passes": 1}})
 
 
@@ -332,3 +332,15 @@ def test_bodies_that_share_their_nodes_have_no_surface_between_them(tmp_path):
     shared = {"node_id": np.unique(both, axis=0, return_inverse=True)[1].ravel() + 1}
     ends = [grown(tmp_path, model, fields=fields).fields["crack_end"][at(both, 10, 0, 0)] for fields in (shared, {})]
     assert ends == [End.NOT_SELECTED, End.FRACTURE]
+
+
+def test_a_detectable_flaw_that_is_smaller_than_the_flaw_is_warned_of(tmp_path):
+    result = grown(tmp_path, plate(500), only=(0, 0, 0), crack={"detectable_depth": 0.1})
+    assert result.summary["crack"]["inspection_interval"] > result.summary["crack"]["life"]
+    assert "crack_flaw_size" in codes(result)
+
+
+def test_a_set_that_lacks_growth_constants_is_named(tmp_path):
+    model = plate(500)
+    with pytest.raises(InputError, match="in the set 'RIM', needs growth_coefficient"):
+        grown(tmp_path, model, sets={"RIM": np.flatnonzero(model[0][:, 2] >= 0)}, material={"sets": {"RIM": STEEL}})

@@ -79,6 +79,18 @@ def test_intensities_match_newman_and_raju_in_tension_and_bending(tmp_path, shap
         assert (np.abs(factors[:, 1] - bending.clip(0)) <= allowed * tension).all()
 
 
+@pytest.mark.parametrize(("aspect", "share"), [(0.2, 0.2), (0.4, 0.6), (1.0, 0.4)])
+def test_a_run_reports_newman_and_rajus_intensities(tmp_path, aspect, share):
+    """By their equations for a surface crack, under tension with bending."""
+    r, d, wall = aspect, share, 1 / share
+    deep = 1.13 - 0.09 * r + (0.89 / (0.2 + r) - 0.54) * d**2 + (0.5 - 1 / (0.65 + r) + 14 * (1 - r) ** 24) * d**4
+    bending = 1 - (1.22 + 0.12 * r) * d + (0.55 - 1.05 * r**0.75 + 0.47 * r**1.5) * d**2, 1 - (0.34 + 0.11 * r) * d
+    tension = deep * np.array([1, (1.1 + 0.35 * d**2) * np.sqrt(r)]) * np.sqrt(np.pi / 1000 / (1 + 1.464 * r**1.65))
+    model = plate(lambda x: 200 + 100 * (1 - 2 * x / wall), wall, 400)
+    found = first_intensities(grown(tmp_path, model, only=FACE, crack={"depth": 1.0, "aspect": aspect}))
+    assert (np.abs(found - (200 + 100 * np.array(bending)) * tension) <= 0.042 * 300 * tension).all()
+
+
 CHECKS = [
     (plate(500, 200, 200), (100, 0, 0)),
     (plate(500), FACE),

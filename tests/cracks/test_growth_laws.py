@@ -35,6 +35,16 @@ def test_nasgro_gives_the_rates_of_an_independent_implementation():
     assert rates("nasgro", [10, 20, 10], [0.1, 0.5, -1]) == pytest.approx([2.4171e-6, 7.8167e-6, 4.2474e-6], rel=1e-4)
 
 
+@pytest.mark.parametrize(("peak", "ratio", "rate"), [(10, 0.1, 2.4171e-6), (20, 0.5, 7.8167e-6), (10, -1, 4.2474e-6)])
+def test_a_job_starts_its_crack_at_those_rates(tmp_path, peak, ratio, rate):
+    """500 MPa gives a 1 mm semicircle a K of 18.36 at its deepest point. The rate is the history's first slope."""
+    points, cells, stress = plate(500 * peak / 18.36)
+    model, blocks = (points, cells, np.vstack([stress, ratio * stress])), [{"states": [1, 2], "count": 1}]
+    result = grown(tmp_path, model, blocks, only=(0, 0, 0), material=CONSTANTS, crack={"law": "nasgro", "depth": 1.0})
+    depth, passes = (np.array(worst(result)["history"][name][:4]) for name in ("depth", "passes"))
+    assert 1 / np.polyfit(np.log(depth), passes, 3)[2] == pytest.approx(rate, rel=0.01)
+
+
 def test_paris_and_walker_by_hand():
     assert rates("paris", [10, 10, 20], [0, -1, 0.5]) == pytest.approx([1e-5] * 3)
     assert rates("walker", [10, 10, 20], [0, -1, 0.5]) == pytest.approx([1e-5, 1e-5, 1e-5 * 2**1.5])
