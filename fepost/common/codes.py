@@ -30,7 +30,7 @@ _OF_GIVEN_SOLUTIONS = ("solution_in_memory", "stale_solution")
 _OF_FLAWS = """
 crack_above_yield crack_bound crack_constants crack_flaw_size crack_high_ratio crack_ignores_creep crack_line_cut
 crack_mesh_coarse crack_near_threshold crack_not_grown crack_plastic_stress crack_thickness_unknown crack_undetectable
-crack_under_pressure hazard_incomplete hazard_singular service_not_counted
+crack_beside_edge crack_under_pressure hazard_incomplete hazard_singular service_not_counted
 """
 _OF_COMPARISONS = """
 duty_differs material_differs meshes_unlike method_differs model_not_shared no_positions poor_overlap ranking_disputed

@@ -54,7 +54,6 @@ def check_fits_fleets(job: Job, plan: Plan, where: str) -> None:
         f"accumulation = '{plan.accumulation.name}'": not plan.accumulation.linear,
         "[creep]": job.creep,
         "[crack]": job.crack,
-        "[weakest_link]": job.weakest_link,
         "[reliability]": job.reliability,
     }
     if found := [name for name, used in unfit.items() if used]:

@@ -53,7 +53,9 @@ class Probe:
         from vtkmodules.vtkFiltersCore import vtkProbeFilter
 
         positions, cloud, probe = vtkPoints(), vtkPolyData(), vtkProbeFilter()
-        positions.SetData(numpy_to_vtk(np.ascontiguousarray(points.reshape(-1, 3)), deep=True))
+        # VTK finds no point at all if their box misses the mesh's, even by rounding. So the mesh's box is added.
+        box = np.reshape(self.grid.GetBounds(), (3, 2)).T
+        positions.SetData(numpy_to_vtk(np.ascontiguousarray(np.vstack([points.reshape(-1, 3), box])), deep=True))
         cloud.SetPoints(positions)
         probe.SetInputData(cloud)
         probe.SetSourceData(self.grid)
@@ -64,7 +66,7 @@ class Probe:
         found = probe.GetOutput().GetPointData()
 
         def column(name: str) -> Array:
-            return np.array(vtk_to_numpy(found.GetArray(name))).reshape(*points.shape[:-1], -1)
+            return np.array(vtk_to_numpy(found.GetArray(name))[: -len(box)]).reshape(*points.shape[:-1], -1)
 
         cell = np.where(column("vtkValidPointMask") > 0, column("cell"), -1)[..., 0]
         return cell, {name: column(name) for name in self.names}
