@@ -10,6 +10,7 @@ import pytest
 import fepost
 import fepost_samples
 from fepost.errors import InputError
+from fepost.results.beyond_initiation import link_figures
 from fepost.results.verdict import verdict_of
 from support.cracked import along, at, block, ring
 from support.jobs import codes, job_for, rotated, uniaxial, write_h5
@@ -175,3 +176,30 @@ def test_refusals(tmp_path):
     job = job_for(path, material=material, analysis={"models": ["tensile-energy"]}, weakest_link={"passes": 1})
     with pytest.raises(InputError, match="would count twice"):
         fepost.run(job)
+
+
+def test_a_worse_node_inside_is_noticed_beyond_the_runout(tmp_path):
+    points, cells, stress = cube(stress=lambda x: 100 + 0 * x)
+    stress[0, at(points, 5, 5, 5)] *= 1.5
+    result, link = linked(tmp_path, (points, cells, stress))
+    assert np.isinf(result.field("life")[np.isfinite(result.field("damage"))]).all()
+    assert link["is_lower_bound"] and "hazard_incomplete" in codes(result)
+
+
+def test_what_is_left_out_is_said_beside_the_chance(tmp_path):
+    model = cube(stress=lambda x: 100 + 0 * x)
+    sets = {"ONE": [0], "HALF": np.flatnonzero(model[0][:, 2] >= 5)}
+    result, link = linked(tmp_path, model, sets=sets, analysis={"nodes": "ONE"})
+    assert link["is_lower_bound"] and "hazard_incomplete" in codes(result)
+    [text] = link_figures(linked(tmp_path, model, sets=sets, analysis={"nodes": "HALF"})[0].summary).values()
+    assert text.endswith("without the 50 % of the area that is left out")
+
+
+def test_long_flights_and_their_fleet_have_the_hazard_of_their_cycles(tmp_path):
+    """Each flight has one cycle from rest, and 300 of half its range. The cube is ten coupons."""
+    for name in "ab":
+        (tmp_path / f"{name}.csv").write_text("load\n" + "\n".join(map(str, [0, *[1, 0.5] * 300, 1, 0])))
+    for history, flights in (("a.csv", 1), ("?.csv", 2)):
+        flown = {"history": str(tmp_path / history), "channels": [{"state": 1, "column": "load"}], "count": 1}
+        _, link = linked(tmp_path, cube("hexahedron"), duty={"blocks": [flown]})
+        assert link["median_life"] == pytest.approx(0.3981 * LIFE / flights / (1 + 300 * 0.5**10), rel=1e-3)
