@@ -18,6 +18,7 @@ from fepost.weakest_link.hazard import Hazard, hazard_of, weibull_constants
 
 SINGULAR = 0.25  # of the integral, in one face
 _MUCH_SHORTER = 1.3
+_THIN = 0.01  # of the mesh's size
 
 
 def _median(hazard: Hazard, model: int, parts: int) -> float:
@@ -115,12 +116,23 @@ class _Stage:
             "hot_spots": self._hot_spots(model, shares),
         }
 
+    def _may_be_in_other_units(self, thickness: float) -> bool:
+        assert self.study.part
+        units = self.study.job.source.units or self.study.solution.units or "mm-"
+        return not units.startswith("mm-") and thickness < _THIN * np.ptp(self.study.part.points, axis=0).max()
+
     def assumptions(self) -> Iterator[Note]:
         flat = self.study.part and self.study.part.flat
         if flat and flat.inferred:
             yield Note(
                 "The weakest link takes the mesh as axisymmetric about y, as its stresses suggest. "
                 'Confirm that with axis = "y" in [source], or give its thickness.',
+                code="assumed_input",
+            )
+        if flat and flat.thickness and self._may_be_in_other_units(flat.thickness):
+            yield Note(
+                f"The thickness is only {flat.thickness:g} mm, and the results are not in millimetres. A bare "
+                'thickness always is: write another unit out, as in "0.25 in", or the chance of a crack is too low.',
                 code="assumed_input",
             )
         if self.study.job.service:

@@ -203,3 +203,11 @@ def test_long_flights_and_their_fleet_have_the_hazard_of_their_cycles(tmp_path):
         flown = {"history": str(tmp_path / history), "channels": [{"state": 1, "column": "load"}], "count": 1}
         _, link = linked(tmp_path, cube("hexahedron"), duty={"blocks": [flown]})
         assert link["median_life"] == pytest.approx(0.3981 * LIFE / flights / (1 + 300 * 0.5**10), rel=1e-3)
+
+
+@pytest.mark.parametrize(("thickness", "warned"), [(0.25, True), ("0.25 in", False)])
+def test_a_thickness_that_may_be_in_inches_is_warned_of(tmp_path, thickness, warned):
+    points, cells = block("quad", [0, 2, 4], [0, 2, 4])
+    model = points, cells, along("yy", np.full(len(points), 100.0))
+    result, _ = linked(tmp_path, model, source={"units": "in-ksi", "thickness": thickness})
+    assert ("assumed_input" in codes(result)) == warned
