@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.creep.exposure import AT_ONCE, Exposure, from_log, log_rate
+from fepost.creep.exposure import Exposure, from_log, log_rate
 from fepost.creep.relaxation import Decay, decay_of, floor_stress, log_time_unit, relaxed_share, time_to_reach
 from fepost.creep.rupture_stress import points_at
 from fepost.creep.timing import Clock
@@ -14,6 +14,7 @@ from fepost.mechanics.tensor_arrays import contracted, deviators, per_row, von_m
 from fepost.solution import Array
 
 _NEVER = 30.0  # lg of hours
+_SUDDEN = np.log10(3600.0)  # lg of the damage in an hour that ruptures in a second, which is no steady creep
 _OPPOSED = 0.1  # of a held stress: another hold that far the other way undoes its relaxation
 _WARMER = 1.0  # K
 _CYCLIC_CURVE = ("cyclic_strength_coefficient", "cyclic_hardening_exponent")
@@ -72,7 +73,7 @@ class RelaxingState:
         log_unit = log_time_unit(start, constants, plan.follow_up)
         self.rate = from_log(first)
         """The damage in an hour, unrelaxed, at every node"""
-        nodes = self.nodes = np.flatnonzero((floor < (1 - 1e-6) * start) & (log_unit < _NEVER) & (first < AT_ONCE))
+        nodes = self.nodes = np.flatnonzero((floor < (1 - 1e-6) * start) & (log_unit < _NEVER) & (first < _SUDDEN))
         self.points, self.heat = _at(points, nodes), heat[nodes]
         self.exponent, self.unit = per_row(constants.norton_exponent, size)[nodes], 10 ** log_unit[nodes].clip(-200)
         self.floor = floor[nodes] / start[nodes]

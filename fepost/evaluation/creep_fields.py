@@ -10,6 +10,7 @@ from fepost.evaluation.plan import Plan
 from fepost.solution import Array
 
 CREEP_LIFE = "_creep_life"  # in passes, by creep alone
+SHARED_CREEP_FIELDS = ("creep_damage", "rupture_hours", CREEP_LIFE)  # which no model has a part in
 ENDLESS_HOURS = 1e12  # a creep life that is worth no warning, however it came about
 
 

@@ -13,13 +13,14 @@ from fepost.evaluation.loads import hottest
 from fepost.evaluation.plan import Loop, Plan
 from fepost.material import Constants
 from fepost.material.rupture import SAME_TEMPERATURE
-from fepost.premises.evidence import Evidence
+from fepost.premises.evidence import Evidence, unchecked
 from fepost.preparation.materials import Group
 from fepost.preparation.survey import outer_instants
 from fepost.solution import Array, Note
 
 _MOST_OVER_MISES = 1.3  # Huddleston's stress, with all three principal stresses alike
 _ENDLESS_HOURS = 1e6
+_LONG_SERVICE = 1e5  # hours
 _MOST_POINTS = 50_000
 
 
@@ -53,16 +54,13 @@ def _suspects(evidence: Evidence, group: Group, horizon: float) -> Array:
     return nodes[short][np.argsort(bound[short], kind="stable")]
 
 
-def check(evidence: Evidence) -> Iterator[Note]:
-    plan, found = evidence.plan, []
-    if plan.creep or not plan.hours:
-        return
-    life = evidence.shortest * plan.hours
-    horizon = min(life, max((plan.required_passes or 0.0) * plan.hours, _ENDLESS_HOURS))
+def _first_rupture(evidence: Evidence, horizon: float) -> str | None:
+    """In words, the node that lasts least at its worst state, if that is under `horizon` hours."""
+    found = []
     for group in [*evidence.groups, *evidence.passed_over] if horizon > 0 else ():
         if not len(nodes := _suspects(evidence, group, horizon)):
             continue
-        held = _held_everywhere(plan, group)
+        held = _held_everywhere(evidence.plan, group)
         instants = sum(len(block.timing.holds) for block in held.blocks if block.timing)
         nodes = nodes[: max(10, _MOST_POINTS // max(instants, len(evidence.loads.states)))]
         loads = replace(evidence.loads, temperature=evidence.solution.temperature, strain=None).part(nodes).read()
@@ -70,12 +68,27 @@ def check(evidence: Evidence) -> Iterator[Note]:
         rates = np.max([stage.exposure.at_instants[1].max(axis=0) for stage in creep.new.stages], axis=0)
         rates[~creep.valid] = -np.inf
         found.append((10 ** -float(rates.max()), int(nodes[rates.argmax()]), group.material.name))
-    if found and min(found)[0] < horizon:
-        hours, node, material = min(found)
+    if not found or not min(found)[0] < horizon:
+        return None
+    hours, node, material = min(found)
+    lasts = f"{evidence.node(node)} lasts {number(hours)} h at its worst state, unrelaxed"
+    return f"by the rupture curve of {material}, {lasts}"
+
+
+def check(evidence: Evidence) -> Iterator[Note]:
+    plan = evidence.plan
+    if plan.creep:
+        return
+    if not plan.hours:
+        if evidence.shortest > 0 and (first := _first_rupture(evidence, _LONG_SERVICE)):
+            yield unchecked(f"That creep does not end the life first: {first}. Give [duty] its hours to compare.")
+        return
+    life = evidence.shortest * plan.hours
+    horizon = min(life, max((plan.required_passes or 0.0) * plan.hours, _ENDLESS_HOURS))
+    if first := _first_rupture(evidence, horizon):
         fatigue = f"a fatigue life of {number(life)} h" if life < np.inf else "no fatigue damage"
         message = (
-            f"Creep is left out, but by the rupture curve of {material}, {evidence.node(node)} lasts {number(hours)} h "
-            f"at its worst state, unrelaxed, against {fatigue}. Give the blocks their holds and add [creep], as "
+            f"Creep is left out, but {first}, against {fatigue}. Give the blocks their holds and add [creep], as "
             "`fepost demo creep` does; or accept this if the part spends next to no time there."
         )
         yield Note(message, code="creep_ignored", doubt=True)

@@ -11,10 +11,11 @@ from fepost.creep.statuses import WIDELY
 from fepost.evaluation.creep_fields import CREEP_LIFE, ENDLESS_HOURS
 from fepost.evaluation.plan import Plan
 from fepost.material.glossary import NORTON
-from fepost.premises.evidence import NEAR, Evidence, unchecked
+from fepost.premises.evidence import MUCH, NEAR, Evidence, unchecked
 from fepost.solution import Array, Note
 
 _BEYOND_TESTS = 25.0  # °C
+_SAME = 1.0  # °C
 
 
 def _too_hot(evidence: Evidence, flagged: Array) -> str:
@@ -25,6 +26,31 @@ def _too_hot(evidence: Evidence, flagged: Array) -> str:
             if heat > (hottest := curve.temperature_range[1]) + _BEYOND_TESTS:
                 return f" The part is at {number(heat)} °C, and the tests end at {number(hottest)} °C."
     return ""
+
+
+def _off_one_temperature(evidence: Evidence) -> Iterator[Note]:
+    """A curve from one temperature gives the same life a little above it, and however far below."""
+    for group in evidence.groups:
+        curve, stated = group.material.rupture_curve, group.material.temperature
+        if not (curve and curve.temperature_range and curve.hottest_valid < np.inf):
+            continue
+        nodes = group.nodes[evidence.fields[CREEP_LIFE][group.nodes] <= MUCH * evidence.shortest]
+        if not len(nodes) or evidence.shortest == np.inf:
+            continue
+        heat = evidence.fields["temperature"][nodes] if stated is None else np.full(len(nodes), stated)
+        tested = curve.temperature_range[1]
+        if heat.max() > tested + _SAME:
+            effect = "too long"
+        elif heat.max() < tested - _BEYOND_TESTS:
+            effect = "too short"
+        else:
+            continue
+        message = (
+            f"Creep ends the life at {evidence.node(nodes[heat.argmax()])}, at {number(heat.max())} °C. It gets the "
+            f"rupture time of {group.material.name} at {number(tested)} °C, the only temperature tested, which is "
+            f"{effect}. Fit a curve to tests at several temperatures."
+        )
+        yield Note(message, code="creep_extrapolated")
 
 
 def _extrapolated(evidence: Evidence) -> Iterator[Note]:
@@ -81,4 +107,5 @@ def _compressed(evidence: Evidence) -> Iterator[Note]:
 def check(evidence: Evidence) -> Iterator[Note]:
     if evidence.plan.creep:
         yield from _extrapolated(evidence)
+        yield from _off_one_temperature(evidence)
         yield from _compressed(evidence)

@@ -13,7 +13,7 @@ from fepost.evaluation.creeping import Creeping
 from fepost.evaluation.loads import hottest
 from fepost.evaluation.plan import Block, Plan
 from fepost.mechanics.tensor_arrays import contracted, dyads, floats, superpose
-from fepost.premises.evidence import Evidence, unchecked
+from fepost.premises.evidence import MUCH, NEAR, Evidence, unchecked
 from fepost.preparation.cutting import section_through
 from fepost.preparation.gradients.boundary import body_of
 from fepost.preparation.materials import Group
@@ -26,7 +26,8 @@ _MOST = 5  # sections in each material
 _FIBRES = 24
 _SHARES = np.geomspace(0.05, 5.0, 60)  # of the mean stress, that a fibre may bear
 _LOW = 0.95  # of the mean stress across a section, under which a primary stress is too low
-_NOTCH = 10.0  # times the creep strain of its section, that a notch may be made to follow
+_NOTCH = 20.0  # times the creep strain of its section, that a notch may be made to follow
+_CURE = "Solve the creep, and use plasticity = 'solver'."
 
 
 class _Section(NamedTuple):
@@ -103,9 +104,28 @@ def _longest_life(evidence: Evidence, section: _Section) -> float:
     plan = replace(_unrelaxed(evidence.plan), plasticity=registry.load("plasticity", "none")())
     creep = Creeping(plan, replace(loads, stress=floats(stress)), section.group.material)
     lives = np.log(creep.new.life.clip(1e-30, 1e300)).reshape(_FIBRES, -1)
-    tried = np.linspace(lives.min(), min(lives.max(), np.log(_NOTCH * min(evidence.shortest, 1e290)) + 1), 400)
+    tried = np.linspace(lives.min(), min(lives.max(), np.log(NEAR * _NOTCH * min(evidence.shortest, 1e290)) + 1), 400)
     borne = np.mean([np.exp(np.interp(-tried, -own, np.log(_SHARES))) for own in lives], axis=0)
     return float(np.exp(np.interp(-1.0, -borne, tried))) if borne[-1] < 1 else np.inf
+
+
+def _sheltered(evidence: Evidence, section: _Section) -> Iterator[Note]:
+    """A node that fails first under less than its section's mean stress owes that to a stress which creep removes."""
+    if not evidence.fields[CREEP_LIFE][section.node] <= MUCH * evidence.shortest:
+        return
+    own = evidence.loads.part(np.array([section.node])).read().stress
+    both, pulls = floats(np.concatenate([section.mean[:, None], own], axis=1)), []
+    for timing in (block.timing for block in evidence.plan.blocks if block.count and block.timing):
+        across = contracted(superpose(both, timing.which, timing.weights), dyads(section.normal, section.normal))
+        pulls += across[:, timing.hours_near > 0].T.tolist()
+    mean, borne = max(pulls, default=(0.0, 0.0))
+    if mean > 0 and borne < _LOW * mean:
+        message = (
+            f"Creep ends the life at {evidence.node(section.node)}, which bears {number(borne)} MPa across a section "
+            f"whose mean is {number(mean)} MPa. The rest of the section creeps too and may hand it load, so the life "
+            f"may be somewhat too long. {_CURE}"
+        )
+        yield Note(message, code="creep_redistributes")
 
 
 def check(evidence: Evidence) -> Iterator[Note]:
@@ -124,15 +144,15 @@ def check(evidence: Evidence) -> Iterator[Note]:
             return
     nodes = np.array([section.node for section in sections])
     lives = np.array([_longest_life(evidence, section) for section in sections])
-    cure = "Solve the creep, and use plasticity = 'solver'."
-    message = f"However creep shares out its load, the section at {{lasts}} at most. {cure}"
-    if found := list(evidence.doubt("creep_redistributes", nodes, lives, message)):
-        yield from found
-    elif plan.creep.relaxes and (lives / _NOTCH < evidence.limit).any():
+    message = f"However creep shares out its load, the section at {{lasts}} at most. {_CURE}"
+    found = list(evidence.doubt("creep_redistributes", nodes, lives, message))
+    if not found and plan.creep.relaxes and (lives / _NOTCH < evidence.limit).any():
         # Relaxation can't have given more life than there is with none.
         unrelaxed = evidence.lives(nodes, _unrelaxed(plan))
         message = (
             "The life rests on relaxation, but the whole section creeps enough to keep a notch loaded. Allowing for "
-            f"that, {{lasts}}. {cure}"
+            f"that, {{lasts}}. {_CURE}"
         )
-        yield from evidence.doubt("creep_redistributes", nodes, np.maximum(lives / _NOTCH, unrelaxed), message)
+        found = list(evidence.doubt("creep_redistributes", nodes, np.maximum(lives / _NOTCH, unrelaxed), message))
+    creeping = [each for each, life in zip(sections, lives, strict=True) if life / _NOTCH < NEAR * evidence.shortest]
+    yield from found or [note for section in creeping for note in _sheltered(evidence, section)][:1]

@@ -7,9 +7,10 @@ import numpy as np
 
 from fepost.common.wording import number
 from fepost.evaluation.creep_fields import CREEP_LIFE, timed_hours
+from fepost.evaluation.creeping import Creeping
 from fepost.evaluation.loads import hottest
-from fepost.evaluation.plan import Plan
-from fepost.premises.evidence import Evidence, unchecked
+from fepost.evaluation.plan import Block, Plan
+from fepost.premises.evidence import MUCH, Evidence, unchecked
 from fepost.solution import Note
 
 _WRONG_UNIT = 1 / 50  # of the pass, as minutes give when they are taken for seconds
@@ -43,6 +44,38 @@ def _coverage(evidence: Evidence) -> Iterator[Note]:
                 evidence.doubt("creep_time_short", nodes, lives, f"{said}. If they fill it, {{lasts}}. {cure}")
             )
         yield from found or [Note(f"{said}, and the rest does no creep damage. {cure}", code="creep_time_short")]
+
+
+def _timed_like_the_plan(flown: Block, plan: Plan) -> Block | None:
+    """With the times of a planned block that runs through the same states."""
+    for planned in (block for block in plan.blocks if block.timing and not block.timing.is_solved):
+        one, other = planned.loop, flown.loop
+        if np.array_equal(one.which, other.which) and np.array_equal(one.weights, other.weights):
+            return replace(flown, timing=planned.timing)
+    return None
+
+
+def _untimed_service(evidence: Evidence) -> Iterator[Note]:
+    """The service has no hours that its times could fall short of, but the planned duty shows what they might be."""
+    plan = evidence.plan
+    untimed = [block for block in plan.flown_blocks if block.count and not block.timing]
+    if not (blocks := [timed for block in untimed if (timed := _timed_like_the_plan(block, plan))]):
+        return
+    nodes, spent = evidence.least(evidence.fields[CREEP_LIFE]), 0.0
+    for group in evidence.groups:
+        if len(own := np.intersect1d(nodes, group.nodes)):
+            as_duty = replace(plan, blocks=blocks, flown_blocks=[])
+            course = Creeping(as_duty, evidence.loads.part(own).read(), group.material).new
+            spent = max(spent, float(course.mean_pass(np.ones(len(own))).max()))
+    left = min(float(np.fmin.reduce(evidence.of("remaining_life", model))) for model in plan.models)
+    if left > 0 and spent > (1 - 1 / MUCH) * left / evidence.shortest:
+        names = ", ".join(f"'{block.name}'" for block in blocks)
+        message = (
+            f"[service] gives no time to {names}. With the holds and ramps that the planned duty has at the same "
+            f"states, that adds a creep damage of {number(spent)}. Give the times flown, or accept this if there "
+            "were none."
+        )
+        yield Note(message, code="creep_time_short", doubt=True)
 
 
 def _stated_temperature(evidence: Evidence) -> Iterator[Note]:
@@ -82,5 +115,6 @@ def _weighted_states(evidence: Evidence) -> Iterator[Note]:
 def check(evidence: Evidence) -> Iterator[Note]:
     if evidence.plan.creep:
         yield from _coverage(evidence)
+        yield from _untimed_service(evidence)
         yield from _stated_temperature(evidence)
         yield from _weighted_states(evidence)

@@ -14,7 +14,7 @@ from fepost.errors import InputError
 from fepost.reliability.running import run_reliability
 from fepost.report.creep_section import interaction_diagram
 from support.creep_jobs import POWER_LAW, held, hot_job, run, rupture_hours, solution, steady
-from support.jobs import brick, codes, command, doubts, uniaxial, warnings_of, write_job
+from support.jobs import STEEL, brick, codes, command, doubts, uniaxial, warnings_of, write_job
 
 SOLVER = {"plasticity": "solver", "time_unit": "h"}
 
@@ -154,6 +154,27 @@ def test_a_job_without_creep_keeps_its_lives_and_is_told_where_creep_would_gover
     assert not ignored([900], [400], 1)[0] and not ignored([900], [650], None)[0]
     found, message = ignored([900, 600], [400, 650], 1)
     assert found and "node 2 lasts 477.1 h" in message
+    without_hours = run(solution(tmp_path, [[600]]), [PLAIN], False)
+    assert any("node 1 lasts 477.1 h" in note["message"] for note in without_hours.summary["notes"])
+
+
+def test_a_block_of_the_service_without_the_planned_times_is_a_doubt(tmp_path):
+    def after(count):
+        service = {"blocks": [held(1), PLAIN | {"count": count}]}
+        return run(solution(tmp_path, [[600]]), [held(1)], hours=1, service=service)
+
+    many = after(300)
+    assert doubts(many) == ["creep_time_short"] and f"damage of {300 / rupture_hours(600):.4f}" in warnings_of(many)
+    assert doubts(after(3)) == []
+
+
+def test_a_curve_from_one_temperature_is_refused_above_it_and_warned_of_beside_it(tmp_path):
+    def said(heat):
+        return warnings_of(run(solution(tmp_path, [[140]], heat), [steady(1)], material=STEEL | {"name": "CMSX-6"}))
+
+    assert "only temperature" not in said(980.0) and "too long" in said(984.0) and "too short" in said(500.0)
+    with pytest.raises(InputError, match="980 °C alone"):
+        said(990.0)
 
 
 def bar(folder, stress, heat):
@@ -175,6 +196,32 @@ def test_a_life_that_rests_on_relaxation_in_a_section_that_creeps_is_a_doubt(tmp
     assert doubts(run(path, [steady(10)], material=quick)) == []
     slow = POWER_LAW | {"norton_log_coefficient": -22}
     assert doubts(run(path, [steady(10)], {"primary_stress": 400}, material=slow)) == []
+
+
+def test_a_notch_is_doubted_from_a_twentieth_of_its_sections_life(tmp_path):
+    """It lasts about as at its floor, and with tr ∝ σ^−5 the section (floor/mean)^5 times as long."""
+
+    def doubted(times):
+        floor = 300 * times**0.2
+        notch = 300 * (floor / 300) ** 3
+        points, cells = brick(5, 5, 5)
+        stress = np.full(len(points), 300.0)
+        stress[np.all(points == [2, 0, 0], axis=1)] = notch
+        path = solution(tmp_path, [stress], points=points, cells=cells)
+        result = run(path, [steady(10)], {"primary_stress": 300}, material=POWER_LAW | {"norton_log_coefficient": -13})
+        return "creep_redistributes" in doubts(result)
+
+    assert doubted(16) and not doubted(60)
+
+
+def test_a_hot_node_that_bears_less_than_its_section_is_warned_of(tmp_path):
+    def warned(stress, heat):
+        result = run(bar(tmp_path, stress, heat), [steady(10)])
+        assert doubts(result) == []
+        return "may hand it load" in warnings_of(result)
+
+    assert warned([400, 500], [650, 620])
+    assert not warned([450, 450], [650, 620]) and not warned([400, 500], [650, 450])
 
 
 def test_no_section_outlasts_the_best_sharing_of_its_load(tmp_path):

@@ -121,12 +121,12 @@ def creep_lives(folder, creep, stress, heat, hold=600.0, ramp=20.0, material=DUC
 def test_more_stress_or_heat_never_lengthens_a_creep_life(tmp_path, creep):
     rng = np.random.default_rng(1)
     shapes = np.concatenate([uniaxial([[1, 1, -1, 0.3], [0.8, -0.6, -0.5, 1]]), rng.normal(0, 0.4, (2, 6, 6))], axis=1)
-    scales, heats = np.geomspace(30, 2500, 30), np.linspace(400, 900, 20)
+    scales, heats = np.geomspace(30, 2500, 30), np.linspace(400, 1000, 20)
     stress = np.broadcast_to(shapes[:, :, None, None] * scales[:, None, None], (2, 10, 30, 20, 6))
     heat = np.broadcast_to(heats, (10, 30, 20)).ravel()
     lives = creep_lives(tmp_path, creep, stress.reshape(2, -1, 6), heat).reshape(10, 30, 20)
     assert not np.isnan(lives).any()
-    lives = lives.clip(min=0)  # under an hour in 10,000 is failure in the first hold
+    lives = lives.clip(min=np.log(1e4 * 1e-9))  # under that, a pass's damage is capped as failure at once
     assert np.diff(lives, axis=1).max() < 1e-3
     assert np.diff(lives, axis=2).max() < 1e-3
 
