@@ -160,6 +160,7 @@ def test_a_history_is_integrated_over_its_column_of_time(tmp_path):
     assert "creep_temperature" in codes(result) and "creep_time_short" not in codes(result)
 
 
+@pytest.mark.usefixtures("unexamined")
 def test_turning_renumbering_and_units_change_no_life(tmp_path):
     rng = np.random.default_rng(3)
     stress, heat = rng.normal(0, 220, (3, 60, 6)), rng.uniform(500, 650, (3, 60))

@@ -118,6 +118,7 @@ def creep_lives(folder, creep, stress, heat, hold=600.0, ramp=20.0, material=DUC
 
 
 @pytest.mark.parametrize("creep", RULES)
+@pytest.mark.usefixtures("unexamined")
 def test_more_stress_or_heat_never_lengthens_a_creep_life(tmp_path, creep):
     rng = np.random.default_rng(1)
     shapes = np.concatenate([uniaxial([[1, 1, -1, 0.3], [0.8, -0.6, -0.5, 1]]), rng.normal(0, 0.4, (2, 6, 6))], axis=1)
@@ -132,6 +133,7 @@ def test_more_stress_or_heat_never_lengthens_a_creep_life(tmp_path, creep):
 
 
 @pytest.mark.parametrize("creep", RULES[1:3])
+@pytest.mark.usefixtures("unexamined")
 def test_more_time_never_lengthens_a_creep_life(tmp_path, creep):
     rng = np.random.default_rng(2)
     stress, heat = rng.normal(0, 1, (2, 300, 6)) * rng.uniform(50, 400, (300, 1)), rng.uniform(550, 800, 300)
