@@ -7,6 +7,7 @@ import numpy as np
 
 from fepost.common.field_names import Fields, field_name
 from fepost.common.status import Status
+from fepost.evaluation.creep_fields import CREEP_LIFE, SHARED_CREEP_FIELDS
 from fepost.evaluation.fleet import task_size
 from fepost.evaluation.node_fields import life_fields
 from fepost.execution.chunks import Runner
@@ -27,6 +28,8 @@ def evaluate_study(study: Study, runner: Runner) -> Fields:
     def decided_by(name: str) -> str:
         if name.startswith("safety_factor_"):
             return name
+        if name in SHARED_CREEP_FIELDS:
+            return CREEP_LIFE
         return field_name("life", next((m for m in models if name.endswith(field_name("", m))), models[0]))
 
     runner = replace(runner, sizing=task_size)

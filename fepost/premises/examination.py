@@ -105,7 +105,7 @@ def examine(evidence: Evidence) -> list[Note]:
             evidence, scaled, (n for n in doubts_under_load(scaled) if n.code not in known)
         )
     if flown := service.as_duty(evidence):
-        for premise in _OF_SERVICE + _OF_LONG_SERVICE * (flown.shortest * _LONG < 1):
+        for premise in (*_OF_SERVICE, creep_sections, *_OF_LONG_SERVICE * (flown.shortest * _LONG < 1)):
             found = (note for note in premise.check(flown) if note.doubt and note.code not in known)
             notes += [replace(note, message=f"In the service flown: {note.message}") for note in found]
     return notes
