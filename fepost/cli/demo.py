@@ -10,23 +10,27 @@ DEMOS = {
     "blade": "blade/job.toml",
     "disc": "disc/job.toml",
     "vibration": "blade/vibration.toml",
-    "resonance": "blade/resonance.toml",
+    "resonance": "resonance/job.toml",
     "creep": "blade/creep.toml",
     "notched-bar": "notched_bar/job.toml",
     "crack": "ring/job.toml",
 }
+_OF_THE_BLADE = b"../blade/"  # in a job that shares its results
 
 
 def _copy_sample(sample: Path, folder: Path) -> list[str]:
     from fepost.common.files import whole_file
 
     files = sorted(path for path in sample.iterdir() if path.is_file() and path.suffix != ".py")
+    if _OF_THE_BLADE in (sample / "job.toml").read_bytes():
+        files += sorted(sample.with_name("blade").glob("blade.*"))
     for path in files:
         if (folder / path.name).exists():
             raise InputError(f"{folder / path.name} exists already. Choose another folder for --copy.")
     for path in files:
         with whole_file(folder / path.name) as draft:
-            draft.write_bytes(path.read_bytes())
+            content = path.read_bytes()
+            draft.write_bytes(content.replace(_OF_THE_BLADE, b"") if path.suffix == ".toml" else content)
     return [path.name for path in files]
 
 

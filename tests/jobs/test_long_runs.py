@@ -26,7 +26,8 @@ SMALL = {"threads": 1, "memory": "1MB"}  # a budget that makes about twenty chun
 def job(tmp_path):
     stress = np.random.default_rng(0).normal(size=(3, NODES, 6)) * 250
     blocks = [{"states": [0, 1, 2], "count": 3}, {"states": [3, 1], "count": 20}]
-    return job_for(write_h5(tmp_path / "a.h5", stress), blocks, analysis={"models": ["mecp", "swt"]})
+    analysis = {"models": ["mecp", "swt"], "plane": "max-range"}  # a search of such random paths is slow
+    return job_for(write_h5(tmp_path / "a.h5", stress), blocks, analysis=analysis)
 
 
 class Watcher(Progress):

@@ -41,7 +41,7 @@ def test_a_revision_that_would_lose_a_digit_is_refused():
     "accept, heading", [([], "The true life may be much shorter"), (["invalid_input"], "Doubts that the job accepts")]
 )
 def test_doubts_stand_on_it(tmp_path, accept, heading):
-    path = write_h5(tmp_path / "a.h5", uniaxial([[np.nan, 900.0]]))
+    path = write_h5(tmp_path / "a.h5", uniaxial([[np.nan, 500.0]]))
     texts = first_page(fepost.run(job_for(path, analysis={"accept": accept}), tmp_path / "out")).texts
     assert texts[texts.index(heading) + 2] == "invalid_input"
 

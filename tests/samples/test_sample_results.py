@@ -33,7 +33,7 @@ def mises(tensor):
     return np.sqrt(1.5 * (normal**2).sum(axis=-1) + 3 * (tensor[..., 3:] ** 2).sum(axis=-1))
 
 
-@pytest.mark.parametrize(("sample", "megabytes"), [("blade", 10), ("disc", 5), ("notched_bar", 2)])
+@pytest.mark.parametrize(("sample", "megabytes"), [("blade", 10), ("resonance", 5), ("disc", 5), ("notched_bar", 2)])
 def test_packed_size(sample, megabytes):
     assert 0 < sum(path.stat().st_size for path in (SAMPLES / sample).glob("*.*")) < megabytes * 1e6
 

@@ -1,4 +1,4 @@
-"""Solve the blade at its first resonance: python -m fepost_samples.blade.make_resonance"""
+"""Solve the blade at its first resonance: python -m fepost_samples.resonance.make"""
 
 from pathlib import Path
 
@@ -58,7 +58,11 @@ def deck(mesh: Mesh) -> str:
 
 
 def main(folder: Path = Path(__file__).parent) -> None:
-    pack(_at_resonance(solve(deck(_shipped_mesh(folder)))), ["STRESS", "STRESSI"], folder / "resonance.frd.gz")
+    pack(
+        _at_resonance(solve(deck(_shipped_mesh(folder.with_name("blade"))))),
+        ["STRESS", "STRESSI"],
+        folder / "resonance.frd.gz",
+    )
 
 
 if __name__ == "__main__":
