@@ -26,7 +26,7 @@ def evaluate_study(study: Study, runner: Runner) -> Fields:
     models = sorted(plan.models, key=len, reverse=True)
 
     def decided_by(name: str) -> str:
-        if name.startswith("safety_factor_"):
+        if name.startswith(("safety_factor_", "remaining_life_")):
             return name
         if name in SHARED_CREEP_FIELDS:
             return CREEP_LIFE

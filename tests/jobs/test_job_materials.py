@@ -51,6 +51,16 @@ def test_each_set_has_its_own_material_and_a_shared_node_the_shorter_life(tmp_pa
         fepost.run(job_for(tmp_path / "a.h5", material={"sets": {"disc": weak}}))
 
 
+def test_a_shared_node_has_the_shorter_remainder_though_that_material_lasts_longer_from_new(tmp_path):
+    mesh = Mesh(np.array([1]), sets={"ductile": np.array([0]), "strong": np.array([0])})
+    write_solution(Solution(mesh, uniaxial([[800.0], [4000.0]]), units="mm-MPa"), tmp_path / "a.h5")
+    strong = STEEL | {"fatigue_strength_coefficient": 1400, "fatigue_ductility_coefficient": 0.05}
+    assert strain_life(400 / E, strong) > strain_life(400 / E) and strain_life(2000 / E, strong) < 100
+    service = {"blocks": [{"states": [0, 2], "count": 100}]}
+    job = job_for(tmp_path / "a.h5", material={"sets": {"ductile": STEEL, "strong": strong}}, service=service)
+    assert fepost.run(job).field("remaining_life") == 0
+
+
 def test_a_surface_factor_scales_the_strength_at_a_million_cycles(tmp_path):
     path = write_h5(tmp_path / "a.h5", uniaxial([[2 * 0.8 * 1200 * 2e6**-0.09]]))
     job = job_for(path, material=STEEL | {"surface_factor": 0.8}, analysis={"models": "basquin"})

@@ -156,7 +156,8 @@ def test_an_input_is_never_overwritten(job, tmp_path):
 
 def test_a_solution_larger_than_the_budget_is_streamed(tmp_path):
     stress = np.random.default_rng(0).normal(size=(100, 8000, 6)) * 150
-    job = job_for(write_h5(tmp_path / "a.h5", stress), [{"states": "all", "count": 1}], analysis={"models": "swt"})
+    analysis = {"models": "swt", "plane": "max-range"}
+    job = job_for(write_h5(tmp_path / "a.h5", stress), [{"states": "all", "count": 1}], analysis=analysis)
     unlimited = fepost.run(job)
     tracemalloc.start()
     limited = fepost.run(job, memory="8MB")

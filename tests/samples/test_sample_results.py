@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import fepost
 import fepost_samples
 from fepost.reading import read
 
@@ -36,6 +37,13 @@ def mises(tensor):
 @pytest.mark.parametrize(("sample", "megabytes"), [("blade", 10), ("resonance", 5), ("disc", 5), ("notched_bar", 2)])
 def test_packed_size(sample, megabytes):
     assert 0 < sum(path.stat().st_size for path in (SAMPLES / sample).glob("*.*")) < megabytes * 1e6
+
+
+def test_the_resonance_is_the_first_mode_a_quarter_cycle_behind_its_load():
+    forced, mode = (fepost.read(SAMPLES / name) for name in ("resonance/resonance.frd.gz", "blade/mode.frd.gz"))
+    assert forced.states[0].frequency == pytest.approx(mode.states[0].frequency, rel=1e-4)
+    assert abs(np.corrcoef(forced.stress_imaginary[0].ravel(), mode.stress[0].ravel())[0, 1]) > 0.9999
+    assert np.abs(forced.stress).max() < 0.01 * np.abs(forced.stress_imaginary).max()
 
 
 @pytest.mark.parametrize("name", RESULTS)
