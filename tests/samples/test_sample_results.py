@@ -41,7 +41,7 @@ def test_packed_size(sample, megabytes):
 
 def test_the_resonance_is_the_first_mode_a_quarter_cycle_behind_its_load():
     forced, mode = (fepost.read(SAMPLES / name) for name in ("resonance/resonance.frd.gz", "blade/mode.frd.gz"))
-    assert forced.states[0].frequency == pytest.approx(mode.states[0].frequency, rel=1e-4)
+    assert forced.states[0].frequency == pytest.approx(mode.states[0].frequency, rel=1e-3)  # from rounded positions
     assert abs(np.corrcoef(forced.stress_imaginary[0].ravel(), mode.stress[0].ravel())[0, 1]) > 0.9999
     assert np.abs(forced.stress).max() < 0.01 * np.abs(forced.stress_imaginary).max()
 
