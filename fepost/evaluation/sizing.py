@@ -11,6 +11,7 @@ from fepost.evaluation.substeps import steps_between
 from fepost.mechanics.ellipses import POINTS
 
 INSTANTS_IN_A_CHUNK = 2**16  # enough to hide the cost of a call, few enough to stay in the processor's cache
+_OF_AN_ELLIPSE = 6  # instants: most of its work is on diameters, for which small chunks are slow
 _BYTES_AN_INSTANT = 300
 _BYTES_A_STATE = 300
 
@@ -24,9 +25,9 @@ def keep_freed_memory() -> None:
     np.empty(31 * 2**20, np.uint8)
 
 
-def _instants(block: Block) -> int:
+def _instants(block: Block, of_an_ellipse: int = POINTS) -> int:
     vibration = block.vibration
-    return len(block.loop.which) + (0 if vibration is None else 4 + POINTS * vibration.is_complex)
+    return len(block.loop.which) + (0 if vibration is None else 4 + of_an_ellipse * vibration.is_complex)
 
 
 def chunk_size(plan: Plan, states: int, resources: Resources) -> int:
@@ -42,6 +43,5 @@ def chunk_size(plan: Plan, states: int, resources: Resources) -> int:
         )
     # A chunk is also the step in which progress shows, work is saved and Ctrl-C is obeyed.
     slowness = 16 if any(model.searches for model in plan.every_model) else 1
-    return max(
-        1, min(INSTANTS_IN_A_CHUNK // (slowness * max(instants)), resources.memory // (per_node * resources.workers))
-    )
+    longest = max(_instants(block, _OF_AN_ELLIPSE) for block in plan.all_blocks)
+    return max(1, min(INSTANTS_IN_A_CHUNK // (slowness * longest), resources.memory // (per_node * resources.workers)))
