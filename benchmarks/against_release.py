@@ -16,6 +16,14 @@ from benchmarks.versions import OLD_DEFAULTS, Version, lives_apart, released, to
 PARTS = ("flight", "search", "demo")
 
 
+def _with_old_material(old: Version, job: Path) -> Path:
+    """The release gave GH4169 a Poisson's ratio of 0.48 at 20 °C, which makes lives at cooler nodes longer."""
+    file = old.source / "fepost" / "material" / "data" / "GH4169.toml"
+    text = job.read_text(encoding="utf-8").replace('name = "GH4169"', f'file = "{file.as_posix()}"')
+    job.write_text(text, encoding="utf-8")
+    return job
+
+
 def _compared(what: str, old: Version, new: Version, job: Path, model: str, target: str) -> tuple[Figures, float]:
     before, after = old.run(job), min(new.run(job) for _ in range(2))
     apart, least, greatest = lives_apart(old, new, model)
@@ -23,7 +31,7 @@ def _compared(what: str, old: Version, new: Version, job: Path, model: str, targ
         (f"{what}: seconds", after, ""),
         ("  times as fast as the release", before / after, target),
         ("  lives that differ by over 1 %", apart, "0"),
-        ("  least life over the release's", least, ""),
+        ("  least life over the release's", least, "at least 0.99"),
         ("  greatest", greatest, "at most 1.01"),
     ]
     return figures, after
@@ -35,10 +43,10 @@ def flight(old: Version, new: Version, folder: Path, points: int) -> Iterator[tu
         version.run(write_job(folder, blade, 300, 2, OLD_DEFAULTS))
     for channels, target in ((1, "at least 25"), (2, "at least 8")):
         what = f"{points:,} points of {channels} channel{'s' * (channels > 1)}"
-        job = write_job(folder, blade, points, channels, OLD_DEFAULTS)
+        job = _with_old_material(old, write_job(folder, blade, points, channels, OLD_DEFAULTS))
         figures, seconds = _compared(what, old, new, job, "mecp", target)
         yield from figures
-        job = write_job(folder, blade, points, channels)
+        job = _with_old_material(old, write_job(folder, blade, points, channels))
         yield "  time with the safe defaults, over that", min(new.run(job) for _ in range(2)) / seconds, "at most 2"
 
 
@@ -47,7 +55,7 @@ def _blade_job(old: Version, folder: Path, analysis: str) -> Path:
     text = text.replace('"blade.frd.gz"', f'"{(old.blade / "blade.frd.gz").as_posix()}"')
     text = re.sub(r"(?m)^models = .*$", analysis + "\n[output]\npictures = false", text)
     (job := folder / "blade.toml").write_text(text, encoding="utf-8")
-    return job
+    return _with_old_material(old, job)
 
 
 def search(old: Version, new: Version, folder: Path) -> Iterator[tuple[str, float, str]]:
