@@ -23,10 +23,10 @@ def _without_small_reversals(signal: Array, gate: float) -> Array:
         elif sense * (signal[tip] - signal[t]) > gate:
             _one_way(held, turn, tip, sense)
             turn, tip, sense = tip, t, -sense
-    if sense == 0:  # its whole range is within the gate
-        held[:] = signal[np.abs(signal).argmax()]
-    else:
-        _one_way(held, turn, len(signal) - 1, sense)
+    if sense == 0:  # its whole range is within the gate, and is kept all the same
+        turn, sense = min(low, high), 1.0 if high > low else -1.0
+        _one_way(held, 0, turn, -sense)
+    _one_way(held, turn, len(signal) - 1, sense)
     return held
 
 

@@ -89,7 +89,8 @@ def measured_section(summary: dict[str, Any], drawn: bool) -> Section:
         if spots := [spot for spot in summary["rainflow"] if spot["model"] == model and spot["bins"]]:
             figures.append(_matrices(model, spots[:_MOST_DRAWN], display_of(summary).stress))
     tables = [_worst_flights(fleet) for fleet in fleets]
-    if gated := [spot for spot in summary["rainflow"] if spot.get("gate_loss") is not None]:
-        rows = [[spot["model"], str(spot["node_id"]), f"{max(spot['gate_loss'], 0):.1%}"] for spot in gated]
-        tables.append(Table("What the gate loses", ["model", "node", "damage lost"], rows))
+    for key, where in (("gate_loss", ""), ("service_gate_loss", " in the service")):
+        gated = [spot for spot in summary["rainflow"] if spot.get(key) is not None]
+        rows = [[spot["model"], str(spot["node_id"]), f"{max(spot[key], 0):.1%}"] for spot in gated]
+        tables.append(Table(f"What the gate loses{where}", ["model", "node", "damage lost"], rows))
     return Section("Measured cycles", [], [table for table in tables if table.rows], figures)
