@@ -89,13 +89,16 @@ def _added(block: int, chunk: Chunk) -> Fields:
     fields = {}
     for model in chunk.plan.models:
         first, later, damaged = passes_of(chunk, model)
-        more = [damage_of(block, shares) - damage_of(block + 1, shares) for shares in (first, later)]
+        whole = [damage_of(block, shares) for shares in (first, later)]
+        more = [whole[0] - damage_of(block + 1, first), whole[1] - damage_of(block + 1, later)]
         own = [share for share in later if share.blocks == (block,)]
         dropped = sum(s.count * (s.damage.small + s.damage.unseen - damaged * s.damage.counted_small) for s in own)
+        within = sum(share.count * share.damage.low.damage for share in own)
         unsettled = chunk.loading.flags[:, None] & int(Status.NOT_CONVERGED) > 0
-        fields[model] = np.where(unsettled, np.nan, np.maximum(np.column_stack([*more, dropped]), 0.0))
+        columns = np.column_stack([*more, dropped, *whole, within])
+        fields[model] = np.where(unsettled, np.nan, np.maximum(columns, 0.0))
         with np.errstate(divide="ignore", over="ignore"):
-            fields[field_name("life", model)] = np.where(damaged, 1 / damage_of(block, later), np.inf)
+            fields[field_name("life", model)] = np.where(damaged, 1 / whole[1], np.inf)
     return fields
 
 
@@ -113,7 +116,7 @@ def with_flights(plan: Plan, loads: Loads, material: Material) -> Loads:
     for b, block in enumerate(plan.all_blocks):
         cases = [False] * (b < len(plan.blocks)) + [True] * bool(plan.flown_blocks)
         for in_service in cases if block.fleet and block.count else ():
-            sums = {model: np.zeros((len(loads.nodes), 3)) for model in plan.models}
+            sums = {model: np.zeros((len(loads.nodes), 6)) for model in plan.models}
             for flight in flights_of(plan, b, in_service):
                 fields, unseen = in_pieces(partial(_added, flight.block), flight.plan, loads, material)
                 for model, total in sums.items():

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +26,8 @@ from fepost.solution import Array, Note
 
 BINS = 32  # about so many across a node's greatest stress
 _MANY_STATES = 8  # in a loop; the cycles of a shorter one fit in the table that explains it
+_SLIGHT = 1e-3  # of a fleet's damage; less than this between its flights gets no bin
+_LOSSES = {"gate_loss": "the damage", "service_gate_loss": "the service's damage"}
 _STEPS = np.array([1, 2, 2.5, 5, 10])
 
 
@@ -72,13 +75,22 @@ class _Tally:
         self.flights: dict[int, list[Array]] = defaultdict(list)
         """By block: each flight's damage at the nodes, the first time that it is flown"""
         self.damaged, self.early = np.zeros(len(widths), bool), np.zeros(len(widths))
+        outlines: list[tuple[Array, Share, Array]] = []
         for rows, chunk in self._chunks(plan):
             course = chunk.assess(self.model).new
             self.damaged[rows], self.early[rows] = course.damaged, course.early
-            for share in (share for share in course.mean_pass if share.kind != "flights"):
-                self._enter(rows, share, np.ones(len(rows)))
-        for b in (b for b, block in enumerate(plan.all_blocks) if block.fleet and block.count):
-            self._fly(b)
+            of_fleets: dict[int, list[Share]] = defaultdict(list)
+            for share in course.mean_pass:
+                if len(share.blocks) == 1 and plan.all_blocks[share.blocks[0]].fleet:
+                    of_fleets[share.blocks[0]].append(share)
+                else:
+                    self._enter(rows, share, np.ones(len(rows)))
+            outlines += [(rows, own[0], course.miner(own)) for own in of_fleets.values()]
+        entered = {b: self._fly(b) for b, block in enumerate(plan.all_blocks) if block.fleet and block.count}
+        for rows, outline, total in (each for each in outlines if each[1].blocks[0] in entered):
+            between = total - entered[outline.blocks[0]][rows]
+            count = np.where(between > _SLIGHT * total, between, 0.0) / np.maximum(outline.damage.whole, 1e-300)
+            self._enter(rows, replace(outline, count=count, kind="between"), np.ones(len(rows)))
 
     def _chunks(self, plan: Plan) -> Iterator[tuple[Array, Chunk]]:
         size, every = chunk_size(plan, len(self.loads.states), Resources()), np.arange(len(self.widths))
@@ -96,27 +108,29 @@ class _Tally:
             for key, own in zip(map(tuple, keys.tolist()), sums, strict=True):
                 self.bins[key] += own
 
-    def _fly(self, b: int) -> None:
-        """In the matrix, each flight of a planned fleet takes the place of its outline."""
+    def _fly(self, b: int) -> Array:
+        """Enter each flight of a planned fleet in the matrix, and give the damage that was entered."""
         flown, count = b >= len(self.plan.blocks), self.plan.all_blocks[b].count
+        entered = np.zeros(len(self.widths))
         for flight in fleet.flights_of(self.plan, b, flown):
             damage = np.zeros(len(self.widths))
             for rows, chunk in self._chunks(flight.plan):
                 first, later, damaged = fleet.passes_of(chunk, self.model)
                 damage[rows] = (damaged | self.damaged[rows]) * fleet.damage_of(flight.block, first)
-                signs: dict[tuple[int, ...], float] = (
-                    {} if flown else {(flight.block,): count, (flight.block + 1,): -count}
-                )
+                if flown:
+                    continue
                 for shares, weight in ((first, self.early[rows]), (later, 1 - self.early[rows])):
-                    for share in (share for share in shares if share.blocks in signs):
-                        self._enter(rows, share, signs[share.blocks] * weight)
+                    for share in (share for share in shares if share.blocks == (flight.block,)):
+                        self._enter(rows, share, count * weight)
+                    entered[rows] += count * weight * fleet.damage_of(flight.block, shares)
             self.flights[b].append(damage)
+        return entered
 
     def matrix(self, row: int) -> list[dict[str, Any]]:
         width = self.widths[row]
         return [
             {"stress": "shear" if shear else "normal", "range": width * span, "mean": width * mean}
-            | {"cycles": sums[0], "damage": max(sums[1], 0.0)}
+            | {"cycles": sums[0], "damage": sums[1]}
             for (node, shear, span, mean), sums in sorted(self.bins.items())
             if node == row and sums[0] > 1e-9
         ]
@@ -138,10 +152,29 @@ def _tallies(study: Study, result: Result, model: str) -> Iterator[tuple[HotSpot
     return (best[rank][1:] for rank in sorted(best))
 
 
-def _gate_loss(tally: _Tally) -> Array:
-    plan = replace(tally.plan, flown_blocks=[])
-    gated, whole = (fleet.lives(each, tally.loads, tally.material) for each in (plan, plan.without_gates()))
-    return 1 - whole / gated
+def _gate_losses(tally: _Tally) -> dict[str, Array]:
+    """The share of the damage that gates lose: in the planned duty, and in the service taken as a duty of its own."""
+    plan, losses = tally.plan, {}
+    service = [*(replace(block, count=0.0) for block in plan.blocks), *plan.flown_blocks]
+    for key, blocks in zip(_LOSSES, (plan.blocks, service), strict=True):
+        if any(block.is_gated and block.count for block in blocks):
+            duty = replace(plan, blocks=blocks, flown_blocks=[])
+            gated, whole = (fleet.lives(each, tally.loads, tally.material) for each in (duty, duty.without_gates()))
+            with np.errstate(invalid="ignore"):
+                losses[key] = np.where(np.isinf(whole), 0.0, 1 - whole / gated)
+    return losses
+
+
+def _gate_notes(matrices: list[dict[str, Any]], result: Result) -> Iterator[Note]:
+    for key, damage in _LOSSES.items():
+        if spots := [matrix for matrix in matrices if np.isfinite(matrix.get(key, np.nan))]:
+            most = max(spots, key=itemgetter(key))
+            worst = next((spot for spot in spots if result.worst and spot["model"] == result.worst.model), most)
+            message = (
+                f"The gate loses {max(worst[key], 0):.1%} of {damage} at node {worst['node_id']}, and at most "
+                f"{max(most[key], 0):.1%} at a hot spot, node {most['node_id']} by {most['model']}."
+            )
+            yield Note(message, warning=False, code="gate_loss")
 
 
 def add_spot_cycles(study: Study, result: Result, progress: Progress) -> None:
@@ -157,22 +190,14 @@ def _add_records(study: Study, result: Result) -> None:
         for b, block in enumerate(blocks)
         if block.fleet and block.count
     }
-    matrices, losses = list[dict[str, Any]](), dict[_Tally, Array]()
+    matrices, losses = list[dict[str, Any]](), dict[_Tally, dict[str, Array]]()
     for spot, tally, row in (found for model in study.plan.models for found in _tallies(study, result, model)):
         named = {"model": spot.model, "rank": spot.rank, "node_id": spot.node_id}
         matrices.append(named | {"width": tally.widths[row], "bins": tally.matrix(row)})
-        if any(block.is_gated for block in study.plan.blocks):
-            losses[tally] = losses[tally] if tally in losses else _gate_loss(tally)
-            matrices[-1]["gate_loss"] = losses[tally][row]
+        losses[tally] = losses[tally] if tally in losses else _gate_losses(tally)
+        matrices[-1] |= {key: lost[row] for key, lost in losses[tally].items()}
         for b, record in fleets.items():
             record["spots"].append(named | {"damage": [damage[row] for damage in tally.flights[b]]})
     summary["rainflow"] = plain(matrices)
     summary |= {"fleets": plain(list(fleets.values()))} if fleets else {}
-    if losses:
-        most = max(matrices, key=lambda matrix: matrix["gate_loss"])
-        worst = next(m for m in matrices if result.worst and (m["model"], m["rank"]) == (result.worst.model, 1))
-        message = (
-            f"The gate loses {max(worst['gate_loss'], 0):.1%} of the damage at node {worst['node_id']}, and at most "
-            f"{max(most['gate_loss'], 0):.1%} at a hot spot, node {most['node_id']} by {most['model']}."
-        )
-        add_notes(summary, [Note(message, warning=False, code="gate_loss")])
+    add_notes(summary, list(_gate_notes(matrices, result)))

@@ -77,6 +77,20 @@ def test_a_fleet_has_the_life_of_its_flights_as_blocks_or_in_one_file(run, tmp_p
     assert np.isinf(fleet[3]) and (fleet <= (1.01 if channels == 1 else 1.1) * one).all()
 
 
+def test_a_fleet_does_at_least_the_damage_of_its_flights_and_its_matrix_has_it_all(tmp_path):
+    """Each flight pulls along another axis, so no one plane takes the damage of both."""
+    stress = np.zeros((2, 1, 6))
+    stress[0, 0, 0] = stress[1, 0, 1] = 1000
+    write_h5(tmp_path / "part.h5", stress)
+    files = write_flights(tmp_path, [[[0, 0], [1, 0], [0, 0]], [[0, 0], [0, 1], [0, 0]]] * 2)
+    block = {"history": files, "channels": [*LOAD, {"state": 2, "column": "twist"}], "count": 3}
+    result = fepost.run(job_for(tmp_path / "part.h5", [block], **SWT), threads=1)
+    alone = fepost.run(job_for(tmp_path / "part.h5", **SWT), threads=1).worst.life
+    assert result.worst.life == approx(alone / 12, rel=1e-3)
+    bins = result.summary["rainflow"][0]["bins"]
+    assert [sum(cell[key] for cell in bins) for key in ("cycles", "damage")] == approx([12, 12 / alone], rel=1e-3)
+
+
 def test_cycles_form_between_flights(run, tmp_path):
     files = write_flights(tmp_path, [[0, 0.9, 0.3, 0.8, 0], [0, -0.5, 0]] * 3)
     assert run(files).field("life")[0] == approx(1 / (3 * (damage(700) + damage(250))), rel=1e-6)
@@ -178,6 +192,18 @@ def test_a_gate_says_what_it_loses(run, tmp_path, as_fleet):
     assert f"The gate loses {lost:.1%} of the damage at node 2" in str(result.summary["notes"])
     assert "gate_hides_damage" in doubts(result)
     assert "gate_hides_damage" not in doubts(run(history, [LOAD[0] | {"gate": 0.42}]))
+
+
+@pytest.mark.parametrize("as_fleet", [False, True])
+def test_a_gate_wider_than_the_signal_keeps_its_range_and_is_checked_in_the_service(run, tmp_path, as_fleet):
+    files = write_flights(tmp_path, [[0, 1, 0], [0, 1, *[0.1, 0.9] * 50, 0]])
+    history, wide, flown = files[1:] if as_fleet else files[1], [LOAD[0] | {"gate": 5.0}], 0.01 / damage(480)
+    result = run(files[0], service={"blocks": [{"history": history, "channels": wide, "count": round(flown)}]})
+    assert result.field("remaining_life")[1] == approx(1 / damage(600) - round(flown))
+    lost = 50 * damage(480) / (damage(600) + 50 * damage(480))
+    assert result.summary["rainflow"][0]["service_gate_loss"] == approx(lost, rel=1e-5)
+    assert f"The gate loses {lost:.1%} of the service's damage" in str(result.summary["notes"])
+    assert "gate_hides_damage" in doubts(result) and "never_at_rest" not in codes(result)
 
 
 @pytest.mark.parametrize("seed", range(5))
