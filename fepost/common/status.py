@@ -66,7 +66,7 @@ CURES = {
     Status.CREEP_EXTRAPOLATED: "Fit the rupture curve to tests that cover it, or keep a margin for that.",
     Status.COMPRESSIVE_HOLD: "Confirm the life by tests with compressive dwell.",
     Status.NOT_CONVERGED: 'It needs a cyclic_hardening_exponent of at most 0.5. Use plasticity = "neuber" or "solver".',
-    Status.SEARCH_UNSURE: "Allow for a life up to a fifth shorter; or a third, where the job states a runout.",
+    Status.SEARCH_UNSURE: "Most misses cost under a third of the life, but none is bounded: check by another model.",
 }
 
 

@@ -56,8 +56,9 @@ class Loads:
     load_factor: Array | None = None
     """(states, nodes): by how much the loads have been `changed`, which a primary stress follows"""
     flights: Mapping[tuple[int, bool, str], Array] = field(default_factory=dict)
-    """By fleet's block, whether after the service, and model: (nodes, 3), what its flights add to its outline's damage
-    the first time and later, and what the run-out drops of them"""
+    """By fleet's block, whether after the service, and model: (nodes, 6), what its flights add to its outline's damage
+    the first time and later; what the run-out drops of them; their own damage, the first time and later; and that of
+    their cycles within the run-out"""
 
     def part(self, rows: Array) -> "Loads":
         return replace(

@@ -102,14 +102,22 @@ class Passes:
         source = self.runs.plan.all_blocks[b].fleet and self.runs.loading.loads[b].source
         return source.flights.get((b, self.in_service, self.runs.model.name)) if source else None
 
-    def _of_flights(self, b: int, first_time: bool) -> list[Share]:
+    def _of_flights(self, b: int, shares: list[Share], first_time: bool) -> list[Share]:
+        """What a fleet's flights add to its outline, whose damage is among `shares`."""
         if (added := self.flights(b)) is None:
             return []
-        first, later, count, usual = added[:, 0], added[:, 1], self.counts[b], self.runs.usual[b]
+        count, usual = self.counts[b], self.runs.usual[b]
         once = np.minimum(count, 1.0)
-        amount = once * first + (count - once) * np.maximum(first, later) if first_time else count * later
+        more, own = (
+            once * first + (count - once) * np.maximum(first, later) if first_time else count * later
+            for first, later in (added.T[0:2], added.T[3:5])
+        )
+        # The outline has one plane for all flights, and may do less on it than its parts do on their own.
+        amount = np.maximum(more, own - sum(s.count * s.damage.whole for s in shares if s.blocks == (b,)))
+        harmful = added[:, 5] > 0
+        self.damaged |= harmful
         # It is counted in runs through the outline, and must not vanish where that does no damage.
-        lost = (usual.damage.whole == 0) & (amount > 0) & self.runs.plan.runout.stated
+        lost = (usual.damage.whole == 0) & (amount > 0) & (harmful | self.runs.plan.runout.stated)
         amount = np.where(lost, np.nan, amount)
         return self._as_share(Excess(usual.damage.low, amount), amount, (b,), usual.past, "flights")
 
@@ -127,7 +135,8 @@ class Passes:
                     more = np.maximum(choice.possible * excess.amount - most, 0.0)
                     shares += self._as_share(excess, more, (b,), past, "first run")
                     most += more
-            shares += own + self._of_flights(b, first_time=True)
+            shares += own
+            shares += self._of_flights(b, shares, first_time=True)
         return shares
 
     def _rows(self) -> Iterator[tuple[_Choice, Order]]:
@@ -183,5 +192,5 @@ class Passes:
             return self.runs.after(present + again, b)
 
         shares = [share for b in self.planned for share in self._of_block(b, partial(run_in, b=b))]
-        shares += [share for b in self.planned for share in self._of_flights(b, first_time=False)]
+        shares += [share for b in self.planned for share in self._of_flights(b, shares, first_time=False)]
         return shares + self._between_passes()
