@@ -21,7 +21,7 @@ def job(folder: Path, accumulation: str = "miner", **first_block: Any) -> dict[s
     return {
         "source": {"path": str(folder / "solution.h5"), "plasticity": "neuber"},
         "material": {"name": "GH4169", "temperature": 650},
-        "analysis": {"models": ["mecp"], "accumulation": accumulation},
+        "analysis": {"models": ["mecp"], "accumulation": accumulation, "plane": "max-range", "runout": 1e7},
         "duty": {"blocks": blocks},
         "output": {"pictures": False},
     }

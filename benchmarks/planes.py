@@ -42,7 +42,8 @@ def scan(strain: np.ndarray, step: float = 5.0) -> np.ndarray:
 
 def rate(stress: np.ndarray) -> float:
     def lives() -> np.ndarray:
-        return fepost.evaluate(stress, material="GH4169", temperature=650, model="fatemi-socie", plasticity="none")
+        model = {"model": "fatemi-socie", "plane": "max-range", "runout": 1e7}  # the exact plane, and no other
+        return fepost.evaluate(stress, material="GH4169", temperature=650, plasticity="none", **model)
 
     assert np.isfinite(lives()).mean() > 0.9, "nodes without damage would be skipped, and flatter the rate"
     return len(stress) / best_time(lives, 5)

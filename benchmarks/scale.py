@@ -11,7 +11,7 @@ from benchmarks.timing import Figures, run_python
 JOB = """
 source = {{ path = "solution.h5", plasticity = "none" }}
 material = {{ name = "GH4169", temperature = 650 }}
-analysis = {{ models = ["{model}"], nodes = "all" }}
+analysis = {{ models = ["{model}"], nodes = "all", plane = "max-range", runout = 1e7 }}
 output = {{ pictures = {pictures} }}
 duty.blocks = [{blocks}]
 """

@@ -63,7 +63,7 @@ def _untimed_service(evidence: Evidence) -> Iterator[Note]:
         return
     nodes, spent = evidence.least(evidence.fields[CREEP_LIFE]), 0.0
     for group in evidence.groups:
-        if len(own := np.intersect1d(nodes, group.nodes)):
+        if len(own := group.among(nodes)):
             as_duty = replace(plan, blocks=blocks, flown_blocks=[])
             course = Creeping(as_duty, evidence.loads.part(own).read(), group.material).new
             spent = max(spent, float(course.mean_pass(np.ones(len(own))).max()))

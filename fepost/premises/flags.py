@@ -23,7 +23,7 @@ _WIDELY = 10.0  # times the part's life, within which constants that are not kno
 def _heat_and_table(evidence: Evidence, nodes: Array) -> Iterator[tuple[Array, tuple[float, float]]]:
     """For each material: the temperatures at these nodes, and the range that it has constants for."""
     for group in evidence.groups:
-        own, heat = np.intersect1d(nodes, group.nodes), group.material.temperature
+        own, heat = group.among(nodes), group.material.temperature
         if len(own) and (heat is not None or "temperature" in evidence.fields):
             heats = evidence.fields["temperature"][own] if heat is None else np.array([heat])
             yield heats, group.material.span(all_needs(group.material, evidence.plan))

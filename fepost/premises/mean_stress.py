@@ -34,7 +34,7 @@ def check(evidence: Evidence) -> Iterator[Note]:
         if not weak:
             continue
         own = evidence.of("life", name)
-        nodes = np.intersect1d(np.union1d(evidence.suspects(), evidence.least(own)), group.nodes)
+        nodes = group.among(np.union1d(evidence.suspects(), evidence.least(own)))
         if (lives := by_swt(evidence, group, nodes)) is None:
             continue
         rows = np.flatnonzero(lives * _SHORTER < np.fmin.reduce(own, initial=np.inf))

@@ -19,7 +19,7 @@ Change = Callable[[Loads], Loads]
 
 
 def narrowed(groups: list[Group], nodes: Array) -> list[Group]:
-    return [replace(group, nodes=own) for group in groups if len(own := np.intersect1d(nodes, group.nodes))]
+    return [replace(group, nodes=own) for group in groups if len(own := group.among(nodes))]
 
 
 def fields_at(evidence: Evidence, plan: Plan, groups: list[Group]) -> Fields:

@@ -14,7 +14,7 @@ _SHORTER = 2.0
 def check(evidence: Evidence) -> Iterator[Note]:
     names = ", ".join(dict.fromkeys(model.name for model in evidence.plan.every_model if model.outlasts_curve))
     for group in evidence.groups if names else ():
-        nodes = np.intersect1d(evidence.suspects(), group.nodes)
+        nodes = group.among(evidence.suspects())
         if (lives := by_swt(evidence, group, nodes)) is not None:
             message = (
                 f"{names}: as published, a plain bar lasts longer than the material's own curve says. By Smith, "

@@ -29,7 +29,7 @@ def check(evidence: Evidence) -> Iterator[Note]:
         if block.vibration is None or not block.count or block.loop.weights.any():
             continue
         for group in evidence.groups:
-            stated, nodes = group.material.temperature, np.intersect1d(evidence.suspects(), group.nodes)
+            stated, nodes = group.material.temperature, group.among(evidence.suspects())
             if not len(nodes) or (stated is None and loads.temperature is None):
                 continue
             heat, field = _heat(solution, block.vibration, nodes), read_field(solution.temperature, loads.states, nodes)

@@ -40,7 +40,7 @@ def check(evidence: Evidence) -> Iterator[Note]:
     if not all(map(_sees_only_tension, plan.models.values())):
         return
     for group in (group for group in evidence.groups if group.material.has(_TORSION)):
-        nodes = np.intersect1d(evidence.suspects(most=60), group.nodes)
+        nodes = group.among(evidence.suspects(most=60))
         if (lives := evidence.lives_by("mecp", group, nodes)) is None:
             continue
         rows = np.flatnonzero((lives * _SHORTER < evidence.shortest) & (lives < evidence.limit))

@@ -27,7 +27,7 @@ def _tested_cold(evidence: Evidence) -> Iterator[Note]:
         material, heat = group.material, group.material.temperature
         if material.temperatures or material.path is None or material.path.parent != LIBRARY:
             continue
-        if heat is None and field is not None and len(nodes := np.intersect1d(near, group.nodes)):
+        if heat is None and field is not None and len(nodes := group.among(near)):
             heat = float(np.fmax.reduce(hottest(field, evidence.loads.states, nodes)))
         if heat is not None and heat > _WARM:
             message = f"{material.name} has data at room temperature only, and the part is at {number(heat)} °C."

@@ -29,6 +29,10 @@ class Group:
     nodes: Array
     set_name: str | None = None
 
+    def among(self, nodes: Array) -> Array:
+        """Those of `nodes` that are its own, in order. Unlike `intersect1d`, this sorts no whole mesh."""
+        return np.unique(nodes[np.isin(nodes, self.nodes)])
+
 
 def _converted(key: str, value: Any, own: Mapping[str, Quantity], where: str) -> Any:
     """A setting of [material], without the unit that it may be stated in."""
