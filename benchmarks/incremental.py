@@ -10,7 +10,7 @@ import numpy as np
 
 import fepost
 import fepost_samples
-from benchmarks.timing import Figures
+from benchmarks.timing import Figures, best_time
 from fepost.evaluation.node_fields import life_fields
 from fepost.job import load_job
 from fepost.preparation.study import prepare
@@ -18,14 +18,7 @@ from fepost.preparation.study import prepare
 BLADE = Path(fepost_samples.__file__).parent / "blade" / "job.toml"
 
 
-def _seconds(work: Callable[[], object]) -> float:
-    work()
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
+_seconds = partial(best_time, clock=time.process_time)
 
 
 def _over_neuber(work: Callable[[str], Callable[[], object]]) -> float:

@@ -11,11 +11,12 @@ from 1 to 1e12 repeats. In shear a 1° scan is six million counts a node, so it 
 import itertools
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
-from benchmarks.timing import Figures
+from benchmarks.timing import Figures, best_time
 from fepost import registry
 from fepost.arrays import single_loop_plan
 from fepost.counting.critical import Planes
@@ -108,13 +109,7 @@ def excess_lives(name: str, signal: str, nodes: int, whole: bool) -> Iterator[Ar
         yield scanned[judged] / found[judged] - 1
 
 
-def seconds(work: Callable[[], object]) -> float:
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
+seconds = partial(best_time, clock=time.process_time)
 
 
 def speed_up(name: str, signal: str, instants: int) -> float:

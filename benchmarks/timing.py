@@ -14,14 +14,14 @@ Figures = list[tuple[str, float, str]]
 _MEGABYTE = 2**20 if sys.platform == "darwin" else 2**10  # in the unit of ru_maxrss
 
 
-def best_time(work: Callable[[], object], repeats: int = 3) -> float:
-    """Seconds on the wall, after one run that compiles and warms up."""
+def best_time(work: Callable[[], object], repeats: int = 3, clock: Callable[[], float] = time.perf_counter) -> float:
+    """Seconds, by default on the wall, after one run that compiles and warms up."""
     work()
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         work()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return min(times)
 
 

@@ -7,10 +7,10 @@ from scipy.spatial.transform import Rotation
 
 import fepost
 from fepost.common.status import Status
-from fepost.formats.elements.midside import EDGES
 from fepost.preparation.gradients.boundary import corner_count
 from fepost.preparation.gradients.probing import Probe
 from fepost.solution import Mesh
+from support.cracked import block
 from support.jobs import brick, job_for, rotated, uniaxial, warnings_of, write_h5
 
 E = 200000.0
@@ -21,28 +21,12 @@ ALLOY = {
     "energy_coefficient": 100.0,
     "energy_exponent": -0.5,
 }
-SPLITS = {
-    "triangle": [(0, 1, 2), (0, 2, 3)],
-    "tetra": [(0, 1, 2, 6), (0, 2, 3, 6), (0, 3, 7, 6), (0, 7, 4, 6), (0, 4, 5, 6), (0, 5, 1, 6)],
-    "wedge": [(0, 1, 2, 4, 5, 6), (0, 2, 3, 4, 6, 7)],
-}
 
 
 def grid(kind, nx, ny, nz=3):
     """Cells of any kind on whole-numbered points."""
-    shape = kind.rstrip("0123456789")
-    flat = shape in ("quad", "triangle")
-    points, cells = brick(nx, ny, 2 if flat else nz)
-    cells = cells["hexahedron"]
-    if flat:
-        points, cells = points[::2], cells[:, :4] // 2
-    if shape in SPLITS:
-        cells = cells[:, SPLITS[shape]].reshape(-1, len(SPLITS[shape][0]))
-    if kind != shape:
-        edges, which = np.unique(np.sort(cells[:, EDGES[kind]]).reshape(-1, 2), axis=0, return_inverse=True)
-        cells = np.hstack([cells, len(points) + which.reshape(len(cells), -1)])
-        points = np.vstack([points, points[edges].mean(axis=1)])
-    return points, {kind: cells}
+    flat = kind.startswith(("quad", "triangle"))
+    return block(kind, range(nx), range(ny), None if flat else range(nz))
 
 
 def kirsch(r, angle, radius, far):
